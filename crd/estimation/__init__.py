@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. Imports only NumPy, SciPy and the error type."""

@@ -1,0 +1,63 @@
+"""Array types, and linear algebra that walks a tall matrix in cache-sized blocks."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float64]
+Codes: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+
+BLOCK_ROWS = 8192
+
+# Below this eigenvalue of a unit-diagonal matrix, its inverse has fewer than four right digits.
+SINGULAR = 1e-12
+
+
+def blocks(n_rows: int) -> Iterator[slice]:
+    for start in range(0, n_rows, BLOCK_ROWS):
+        yield slice(start, min(start + BLOCK_ROWS, n_rows))
+
+
+def take_rows(X: Matrix, rows: Codes) -> Matrix:
+    # `take` is the faster, but first copies the whole of an array that is not in row order.
+    return X.take(rows, axis=0) if X.flags.c_contiguous else X[rows]
+
+
+def gram(X: Matrix, weight: Vector | Mask | None = None) -> Matrix:
+    """X′ diag(weight) X, with no copy of X."""
+    if weight is None:
+        return X.T @ X
+    total = np.zeros((X.shape[1], X.shape[1]))
+    for rows in blocks(len(X)):
+        total += (X[rows].T * weight[rows]) @ X[rows]
+    return total
+
+
+def unit_diagonal(square: Matrix) -> tuple[Matrix, Vector]:
+    """Divide out each column's unit. Returns the scaled matrix (or stack) and the scales."""
+    scale = np.sqrt(np.abs(square.diagonal(axis1=-2, axis2=-1)))
+    scale[scale == 0] = 1
+    return square / scale[..., None] / scale[..., None, :], scale
+
+
+def inverse(square: Matrix) -> Matrix | None:
+    """The inverse of a positive definite matrix in any units, or None if it is singular."""
+    if not np.isfinite(square).all():
+        return None
+    scaled, scale = unit_diagonal(square)
+    values, vectors = np.linalg.eigh(scaled)
+    if values[0] < SINGULAR:
+        return None
+    vectors = vectors / scale[:, None]
+    return (vectors / values) @ vectors.T
+
+
+def without_negative_eigenvalues(square: Matrix) -> Matrix:
+    values, vectors = np.linalg.eigh(square)
+    if values[0] >= 0:
+        return square
+    return (vectors * np.maximum(values, 0)) @ vectors.T

@@ -1,0 +1,103 @@
+"""The covariances η of the latent errors: the paper's estimate, and the adjusted one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crd.estimation.arrays import Mask, Vector, gram, inverse
+from crd.estimation.identification import independent_columns
+from crd.estimation.parameter_space import eigenvalue_correction, valid_for_every_size
+from crd.estimation.problem import Fit, Problem
+from crd.estimation.shorth import cross_validated_shorth
+
+
+@dataclass(frozen=True, eq=False)
+class Eta:
+    """An estimate of η. An effect in `inestimable` (name → reason) is 0 in both vectors."""
+
+    values: Vector
+    raw: Vector
+    inestimable: dict[str, str]
+    shorth_k: int | None = None
+    correction: float = 0.0
+
+
+def inestimable_effects(problem: Problem) -> dict[str, str]:
+    """The effects that no pair of dyads shows, or that a term for each node absorbs."""
+    dyads, X = problem.dyads, problem.X
+    reasons = {
+        kind.name: "no two observed dyads are related in that way"
+        for kind, count in zip(dyads.kinds, dyads.pair_counts, strict=True)
+        if count == 0
+    }
+    roles: dict[str, tuple[list[int], list[str]]] = (
+        {
+            "sender": ([0], ["same_sender", "sender_receiver"]),
+            "receiver": ([1], ["same_receiver", "sender_receiver"]),
+        }
+        if dyads.directed
+        else {"node": ([0, 1], ["shared_node"])}
+    )
+    for role, (ends, absorbed) in roles.items():
+        members = np.count_nonzero(dyads.degrees[ends].sum(axis=0))
+        if X.shape[1] < members - 1 or (weights := inverse(gram(X))) is None:
+            continue
+        # The indicators of the nodes lie in the span of X if projecting them loses nothing.
+        sums = dyads.node_sums(X, np.ones(len(X)))[ends].sum(axis=0)
+        if np.sum(sums @ weights * sums) > len(ends) * len(X) * (1 - 1e-8):
+            for name in absorbed:
+                reasons.setdefault(name, f"the model has a term for each {role}, which absorbs it")
+    return reasons
+
+
+def _estimable(problem: Problem, reasons: dict[str, str]) -> Mask:
+    return np.array([kind.name not in reasons for kind in problem.dyads.kinds])
+
+
+def paper_eta(fit: Fit) -> Eta:
+    """Moments of ξ = y/μ, then the k-shorth and the eigenvalue correction (section 4 of the paper)."""
+    dyads = fit.problem.dyads
+    reasons = inestimable_effects(fit.problem)
+    xi = fit.problem.y / fit.mean
+    xi -= xi.mean()
+    raw = dyads.pair_sums(xi) / np.maximum(dyads.pair_counts, 1) * _estimable(fit.problem, reasons)
+    raw[0] -= (1 / fit.mean).mean()
+    values, k = raw.copy(), None
+    if raw[0] <= 0:
+        values[0], k = cross_validated_shorth((fit.problem.y / fit.mean) ** 2 - 1 - 1 / fit.mean)
+    correction = eigenvalue_correction(values, dyads.n_nodes)
+    values[0] += correction
+    return Eta(values, raw, reasons, k, correction)
+
+
+def adjusted_eta(fit: Fit) -> Eta:
+    """Solve Aη = r′S_m r − c, the first-order expectation of the weighted residuals r."""
+    problem, mean, bread = fit.problem, fit.mean, fit.bread
+    dyads, residual = problem.dyads, problem.y - mean
+    phi = max((residual @ residual - mean.sum()) / (mean @ mean), 0)
+    w = mean / (1 + mean * phi)
+    bread_T = bread @ dyads.pair_moments(problem.X, w * fit.slope)
+    plain = dyads.pair_sums(w)
+    A = (
+        np.diag(plain)
+        - 2 * dyads.pair_traces(problem.X, w * fit.slope, w, fit.gradient_weight, bread)
+        + np.einsum("mab,kba->mk", bread_T, bread @ fit.pair_moments)
+    )
+    c = -np.einsum("maa->m", bread_T)
+    c[0] += w @ (w / mean)
+    target = dyads.pair_sums(w * residual / mean) - c
+
+    reasons = inestimable_effects(problem)
+    used = np.flatnonzero(_estimable(problem, reasons))
+    size = np.sqrt(np.abs(plain[used]))
+    scaled = A[np.ix_(used, used)] / np.maximum(np.outer(size, size), np.finfo(float).tiny)
+    separate = independent_columns(scaled.T @ scaled)
+    for m in np.delete(used, separate):
+        reasons[dyads.kinds[m].name] = "these data cannot tell it from the other effects"
+    used = used[separate]
+    raw = np.zeros(len(A))
+    raw[used] = np.linalg.lstsq(
+        A[np.ix_(used, used)] / plain[used, None], target[used] / plain[used]
+    )[0]
+    values = valid_for_every_size(raw)
+    return Eta(values, raw, reasons, correction=float(values[0] - raw[0]))

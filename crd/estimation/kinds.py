@@ -1,0 +1,71 @@
+"""The ways in which two dyads can share nodes. Each has one covariance η."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One kind of pair of dyads, and the recipe for its 0/1 matrix S.
+
+    (S V)_ij is `own`·V_ij + `reverse`·V_ji, plus a node sum of V for each (end, role) in `sums`:
+    the sum over the dyads in which node i (end 0) or j (end 1) sends (role 0) or receives (role 1).
+    """
+
+    name: str
+    label: str
+    meaning: str
+    example: tuple[str, str]
+    own: int = 0
+    reverse: int = 0
+    sums: tuple[tuple[int, int], ...] = ()
+
+
+VARIANCE = Kind(
+    "variance", "Variance", "how much a dyad varies beyond Poisson chance", ("ij", "ij"), own=1
+)
+DIRECTED = (
+    VARIANCE,
+    Kind(
+        "reciprocity",
+        "Reciprocity",
+        "how far the two directions of a pair rise and fall together",
+        ("ij", "ji"),
+        reverse=1,
+    ),
+    Kind(
+        "same_sender",
+        "Same sender",
+        "how far some nodes send more to everyone",
+        ("ij", "ik"),
+        own=-1,
+        sums=((0, 0),),
+    ),
+    Kind(
+        "same_receiver",
+        "Same receiver",
+        "how far some nodes receive more from everyone",
+        ("ij", "kj"),
+        own=-1,
+        sums=((1, 1),),
+    ),
+    Kind(
+        "sender_receiver",
+        "Sender–receiver",
+        "how far the nodes that send more also receive more",
+        ("ij", "ki"),
+        reverse=-2,
+        sums=((0, 1), (1, 0)),
+    ),
+)
+UNDIRECTED = (
+    VARIANCE,
+    Kind(
+        "shared_node",
+        "Shared node",
+        "how far some nodes have more with everyone",
+        ("ij", "ik"),
+        own=-2,
+        sums=((0, 0), (0, 1), (1, 0), (1, 1)),
+    ),
+)
+KINDS = {kind.name: kind for kind in (*DIRECTED, *UNDIRECTED)}

@@ -1,0 +1,145 @@
+"""Newton's method with step halving: one solver for every link and size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from crd.errors import CrdError, listing
+from crd.estimation.arrays import Matrix, Vector, blocks, gram, take_rows
+from crd.estimation.identification import require_an_answer
+from crd.estimation.links import Link
+from crd.estimation.problem import Fit, Problem, fit_at
+
+MOST_ITERATIONS = 200
+MOST_HALVINGS = 40
+# On the Newton decrement, in units of the mean count. One more step follows, and squares the error.
+TOLERANCE = 1e-8
+SUBSAMPLE_FROM = 16_000
+
+
+@dataclass(frozen=True)
+class _Rows:
+    y: Vector
+    X: Matrix
+    multiplier: Vector
+    link: Link
+
+
+@dataclass(frozen=True)
+class _Climb:
+    params: Vector
+    step: Vector
+    iterations: int
+    converged: bool
+
+
+def solve(problem: Problem, start: Vector | None = None) -> Fit:
+    """Maximise Σ(y log μ − μ). A fit that does not converge raises a `CrdError`."""
+    require_an_answer(problem)
+    if problem.link.bounded and problem.y.sum() >= problem.multiplier.sum():
+        raise _ceiling_too_low(problem, "the average count reaches it")
+    rows = _Rows(problem.y, problem.X, problem.multiplier, problem.link)
+    with np.errstate(all="ignore"):
+        climb = _climb(rows, _start(rows) if start is None else start, MOST_ITERATIONS)
+    if not climb.converged:
+        raise _no_convergence(problem, climb)
+    return fit_at(problem, climb.params, climb.iterations)
+
+
+def _start(rows: _Rows) -> Vector:
+    """A fit to a seeded subsample if there are many rows, else least squares on the link scale."""
+    y, X, multiplier, link = rows.y, rows.X, rows.multiplier, rows.link
+    if len(y) >= SUBSAMPLE_FROM:
+        chosen = np.sort(np.random.default_rng(0).integers(len(y), size=len(y) // 12))
+        few = _Rows(y[chosen], take_rows(X, chosen), multiplier[chosen], link)
+        if few.y.any() and (climb := _climb(few, _start(few), 25, tolerance=1.0)).converged:
+            return climb.params
+    g = (y / multiplier + y.sum() / multiplier.sum()) / 2
+    if link.bounded:
+        g = np.minimum(g, 0.9)
+    z = link.inverse(g)
+    weight = multiplier * g * link.curve(z)[1] ** 2
+    params = _solve_positive(gram(X, weight), (weight * z) @ X)
+    return np.zeros(X.shape[1]) if params is None else params
+
+
+def _solve_positive(square: Matrix, right: Vector) -> Vector | None:
+    """Solve by Cholesky with the columns scaled; None unless `square` is positive definite."""
+    scale = np.sqrt(square.diagonal())
+    _, solution, failed = dposv(square / scale / scale[:, None], right / scale)
+    return None if failed or not np.isfinite(solution).all() else solution / scale
+
+
+def _derivatives(rows: _Rows, params: Vector, fisher: bool = False) -> tuple[float, Vector, Matrix]:
+    """The objective (up to a constant), the score, and the observed or expected information."""
+    p = len(params)
+    objective, score, information = 0.0, np.zeros(p), np.zeros((p, p))
+    for block in blocks(len(rows.y)):
+        X, y = rows.X[block], rows.y[block]
+        log_g, slope, bend = rows.link.curve(X @ params)
+        mean = np.exp(log_g) * rows.multiplier[block]
+        residual = y - mean
+        weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
+        objective += y @ log_g - mean.sum()
+        score += (residual * slope) @ X
+        information += (X.T * weight) @ X
+    return objective, score, information
+
+
+def _climb(rows: _Rows, params: Vector, most: int, tolerance: float = TOLERANCE) -> _Climb:
+    total = rows.y.sum()
+    objective, score, information = _derivatives(rows, params)
+    step = params
+    for iteration in range(1, most + 1):
+        newton = _solve_positive(information, score)
+        if newton is None:
+            newton = _solve_positive(_derivatives(rows, params, fisher=True)[2], score)
+        if newton is None:
+            break
+        step = newton
+        if score @ step < tolerance * total / len(rows.y) and _settled(rows.X, params, step):
+            return _Climb(params + step, step, iteration, True)
+        floor = objective - 1e-12 * (abs(objective) + total)
+        for _ in range(MOST_HALVINGS):
+            objective, score, information = _derivatives(rows, params + step)
+            if objective >= floor:
+                break
+            step = step / 2
+        else:
+            break
+        params = params + step
+    return _Climb(params, step, iteration, False)
+
+
+def _settled(X: Matrix, params: Vector, step: Vector) -> bool:
+    """Whether z has stopped moving. On the way to infinity the objective flattens, but z runs on."""
+    for block in blocks(len(X)):
+        moved = np.abs(X[block] @ step)
+        if moved.max() > 1e-3 and (moved > 1e-3 * (1 + np.abs(X[block] @ params))).any():
+            return False
+    return True
+
+
+def _ceiling_too_low(problem: Problem, sign: str) -> CrdError:
+    return CrdError(
+        f"The ceiling of {problem.ceiling:g} is too low for these data: {sign}. "
+        "Raise the ceiling, or use the exponential link."
+    )
+
+
+def _no_convergence(problem: Problem, climb: _Climb) -> CrdError:
+    with np.errstate(all="ignore"):
+        movement = np.abs(climb.step) * problem.X.std(axis=0)
+        highest = np.exp(problem.link.curve(problem.X @ climb.params)[0].max())
+    moving = [problem.names[k] for k in np.flatnonzero(movement > 0.1 * movement.max())]
+    terms = listing(moving or problem.names)
+    if problem.link.bounded and highest > 0.999:
+        return _ceiling_too_low(
+            problem, f"expected counts press against it, and the fit does not converge in {terms}"
+        )
+    return CrdError(
+        f"The fit did not converge: after {climb.iterations} steps, the coefficients of {terms} "
+        "were still moving. Remove one of these terms, look for extreme values in them, or try "
+        "another link."
+    )
