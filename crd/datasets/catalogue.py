@@ -1,0 +1,169 @@
+"""The example data sets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from crd.datasets import download, loaders
+from crd.datasets.download import Source
+from crd.errors import choose
+from crd.network import Network
+
+PAPER_FORMULA = (
+    "gifts ~ sender(game) + sender(fish) + sender(pigs) + receiver(game) + receiver(fish) "
+    "+ receiver(pigs) + weak_kin + log_distance + association"
+)
+_AMEN = ("pdhoff/amen", "aa6ca84d0452bddda093e7c12f3f6d9374d9aff8")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    title: str
+    description: str
+    credit: str
+    members: str
+    formula: str
+    loader: Callable[[bytes], Network]
+    source: Source | None = None
+    exposure: str | None = None
+    vcov: str = "exchangeable"
+
+
+DATASETS = {
+    dataset.name: dataset
+    for dataset in (
+        Dataset(
+            "food_sharing",
+            "Food sharing in Nicaragua",
+            "Gifts of food over one year among 25 Mayangna and Miskito households. The paper's example.",
+            "Koster and Leckie (2014), from the R package rethinking",
+            "households",
+            PAPER_FORMULA,
+            loaders.food_sharing,
+            Source(
+                "KosterLeckie.rda",
+                "rmcelreath/rethinking",
+                "ac1b3b2cda83f3e14096e2d997a6e30ad109eeee",
+                "a8e870ee43998dcc80c8a975b07ef6aebfb7942a67db83fd302a73dbe3e483c0",
+            ),
+            exposure="exposure",
+        ),
+        Dataset(
+            "village",
+            "Simulated village",
+            "Gifts among 25 invented households, drawn from the model with known coefficients and η.",
+            "Simulated by crd; not real data",
+            "households",
+            PAPER_FORMULA,
+            loaders.village,
+            exposure="exposure",
+        ),
+        Dataset(
+            "sheep",
+            "Dominance in bighorn sheep",
+            "How often each of 28 ewes dominated each other one. Reciprocity is negative here.",
+            "Hass (1991), from the R package amen",
+            "ewes",
+            "dominance ~ sender(age) + receiver(age) + absdiff(age)",
+            loaders.sheep,
+            Source(
+                "sheep.RData",
+                *_AMEN,
+                "5389212a9dcc9c1232bfcdbd517460fdaa5dda7f27abbed831d72f67702dd72b",
+            ),
+        ),
+        Dataset(
+            "conflicts",
+            "Conflicts in the 1990s",
+            "Conflicts that each of 130 countries began with each other one. 99% of the dyads are zero.",
+            "Michael Ward, from the R package amen",
+            "countries",
+            "conflicts ~ sender(log(population)) + receiver(log(population)) + sender(polity) "
+            "+ receiver(polity) + distance",
+            loaders.conflicts,
+            Source(
+                "IR90s.RData",
+                *_AMEN,
+                "200d8901b8d74b83a564f940b701198684c7d723adaf2d3bc9d5557d61e23910",
+            ),
+            vcov="adjusted",
+        ),
+        Dataset(
+            "karate",
+            "Zachary’s karate club",
+            "In how many contexts each pair of 34 club members met. The network is undirected.",
+            "Zachary (1977), from networkx",
+            "members",
+            "contexts ~ same(club)",
+            loaders.karate,
+        ),
+    )
+}
+
+
+def names() -> tuple[str, ...]:
+    """The names of the example data sets.
+
+    Examples
+    --------
+    >>> crd.datasets.names()
+    ('food_sharing', 'village', 'sheep', 'conflicts', 'karate')
+    """
+    return tuple(DATASETS)
+
+
+def is_available(name: str) -> bool:
+    """Whether a data set loads with no download.
+
+    Examples
+    --------
+    >>> crd.datasets.is_available("karate")
+    True
+    """
+    source = choose(DATASETS, name, "data set").source
+    return source is None or download.find(source) is not None
+
+
+def fetch(name: str) -> Path | None:
+    """Download a data set unless it is on disk. Returns its file, or None if it needs none.
+
+    Examples
+    --------
+    >>> crd.datasets.fetch("village") is None
+    True
+    """
+    source = choose(DATASETS, name, "data set").source
+    return source and (download.find(source) or download.download(source))
+
+
+def load(name: str) -> Network:
+    """An example network, downloaded first if need be.
+
+    Examples
+    --------
+    >>> crd.datasets.load("karate")
+    <Network: undirected, 34 nodes, 561 dyads>
+    """
+    path = fetch(name)
+    return DATASETS[name].loader(path.read_bytes() if path else b"")
+
+
+@cache
+def shared(name: str) -> Network:
+    """One copy of an example for all of the app's visitors, who never change it."""
+    return load(name)
+
+
+def recognise(content: bytes) -> Dataset | None:
+    """The data set whose source file this is."""
+    small = len(content) < 2**20
+    return next(
+        (
+            each
+            for each in DATASETS.values()
+            if small and each.source and each.source.matches(content)
+        ),
+        None,
+    )

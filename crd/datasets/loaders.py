@@ -1,0 +1,76 @@
+"""Each source's own layout → a `Network` with our column names."""
+
+import numpy as np
+import pandas as pd
+
+from crd import locations
+from crd.building.covariates import with_pair_matrix
+from crd.network import Network
+from crd.reading.r_data import r_objects
+
+
+def food_sharing(content: bytes) -> Network:
+    objects = r_objects(content)
+    pairs, households = objects["kl_dyads"].astype(float), objects["kl_households"].astype(float)
+    shared = pd.DataFrame(
+        {
+            "exposure": np.exp(pairs["offset"]),
+            **{f"relatedness{k}": pairs[f"drel{k}"] for k in range(1, 5)},
+            "weak_kin": 1 - pairs["drel1"] - pairs["drel2"] - pairs["drel3"],
+            "log_distance": pairs["dlndist"],
+            "association": pairs["dass"],
+            "pair_1_25": pairs["d0125"],
+        }
+    )
+    directions = [
+        pd.DataFrame(
+            {
+                "sender": pairs[f"hid{a}"],
+                "receiver": pairs[f"hid{b}"],
+                "gifts": pairs[f"gifts{a}{b}"],
+            }
+        )
+        for a, b in ("AB", "BA")
+    ]
+    edges = pd.concat([each.join(shared) for each in directions]).sort_values(
+        ["sender", "receiver"]
+    )
+    nodes = households.rename(columns=lambda name: name.removeprefix("h"))
+    return Network.from_edges(edges, nodes=nodes, node_id="id", outcome="gifts")
+
+
+def sheep(content: bytes) -> Network:
+    flock = r_objects(content)["sheep"]
+    nodes = pd.DataFrame({"age": flock["age"]})
+    return Network.from_matrix(np.asarray(flock["dom"]), nodes=nodes, outcome="dominance")
+
+
+def conflicts(content: bytes) -> Network:
+    world = r_objects(content)["IR90s"]
+    nodes = world["nodevars"].to_pandas().rename(columns={"pop": "population"})
+    layers = [world["dyadvars"][:, :, k].to_pandas() for k in range(5)]
+    network = Network.from_matrix(layers[0], nodes=nodes, outcome="conflicts")
+    for name, layer in zip(
+        ("exports", "distance", "shared_igos", "polity_interaction"), layers[1:], strict=True
+    ):
+        network = with_pair_matrix(network, name, layer)
+    return network
+
+
+def karate(_: bytes) -> Network:
+    import networkx as nx
+
+    graph = nx.karate_club_graph()
+    edges = nx.to_pandas_edgelist(graph, "sender", "receiver").rename(
+        columns={"weight": "contexts"}
+    )
+    return Network.from_edges(
+        edges, nodes=pd.DataFrame(graph.nodes(data="club"), columns=["id", "club"]), directed=False
+    )
+
+
+def village(_: bytes) -> Network:
+    edges, nodes = (
+        pd.read_csv(locations.DATA_FOLDER / f"village_{part}.csv") for part in ("edges", "nodes")
+    )
+    return Network.from_edges(edges, nodes=nodes, outcome="gifts")

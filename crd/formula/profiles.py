@@ -1,0 +1,81 @@
+"""Design rows along one covariate, with every other covariate at its average."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from crd.errors import CrdError, suggestion
+from crd.estimation.arrays import Matrix
+from crd.formula.design import Design, design_matrix
+from crd.formula.evaluation import Evaluator, Values
+from crd.formula.parsing import Expression
+
+# The enclosing node term ("" for none), and what is varied inside it.
+Key = tuple[str, Expression]
+
+
+def _leaves(expression: Expression, role: str = "") -> Iterator[tuple[Expression, Key]]:
+    """The covariates in a factor: sender(x) for sender(log(x)), km for log(km)."""
+    one_end = expression.is_node_term and expression.text in ("sender", "receiver")
+    if one_end:
+        yield from _leaves(expression.arguments[0], expression.text)
+    elif (
+        expression.kind == "name"
+        or expression.is_node_term
+        or (expression.kind, expression.text) == ("call", "C")
+    ):
+        yield Expression("call", role, (expression,)) if role else expression, (role, expression)
+    else:
+        for argument in expression.arguments:
+            yield from _leaves(argument, role)
+
+
+def covariates(design: Design) -> dict[Expression, Key]:
+    """What a prediction can run along, in formula order."""
+    return dict(
+        leaf for term in design.formula.terms for factor in term for leaf in _leaves(factor)
+    )
+
+
+def profile(design: Design, along: str, points: int = 60) -> tuple[Expression, Any, Matrix]:
+    """The covariate, its values from lowest to highest observed, and a design row for each."""
+    keys = covariates(design)
+    by_name = {str(covariate): covariate for covariate in keys}
+    factors = {factor: list(_leaves(factor)) for term in design.formula.terms for factor in term}
+    aliases = {str(factor): leaves[0][0] for factor, leaves in factors.items() if len(leaves) == 1}
+    varied = (aliases | by_name).get(along)
+    if varied is None:
+        raise CrdError(f'The model has no covariate "{along}". {suggestion(along, by_name)}')
+
+    data = Evaluator(design.network, scales=design.scales)
+    observed = {covariate: data.values(covariate)[design.rows] for covariate in keys}
+    grid = _grid(observed[varied], points)
+    given: dict[Key, Any] = {
+        key: grid if covariate == varied else _average(observed[covariate], len(grid))
+        for covariate, key in keys.items()
+    }
+    evaluator = Evaluator(design.network, given, design.scales)
+    with np.errstate(all="ignore"):
+        X = design_matrix(design.columns, {f: evaluator.values(f) for f in factors}, len(grid))
+    if not np.isfinite(X).all():
+        raise CrdError(
+            f'The model has no finite value for some "{along}" when the other covariates are at '
+            "their averages. Predict along another covariate."
+        )
+    return varied, grid, X
+
+
+def _grid(values: Values, points: int) -> Values:
+    if isinstance(values, pd.Categorical):
+        return values.remove_unused_categories().unique().sort_values()
+    low, high = values.min(), values.max()
+    two_values = ((values == low) | (values == high)).all()
+    return np.linspace(low, high, 2 if two_values else points)
+
+
+def _average(values: Values, size: int) -> Any:
+    if isinstance(values, pd.Categorical):
+        return (values.value_counts() / len(values)).to_dict()
+    return np.full(size, values.mean())

@@ -1,0 +1,45 @@
+"""Node ids are labels: `NA` is a name, `007` is not `7`, and `1.0` is `1`."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from crd.estimation.arrays import Codes
+
+_WHOLE = re.compile(r"(-?(?:0|[1-9]\d*))[.,]0+")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
+
+
+def tidy_text(value: object) -> str:
+    """Text in one Unicode form, without stray or invisible spaces."""
+    return " ".join(unicodedata.normalize("NFC", str(value)).translate(_INVISIBLE).split())
+
+
+def label(value: Any) -> str:
+    """The id that a cell stands for; empty for a blank cell."""
+    if not isinstance(value, str) and pd.isna(value) is True:
+        return ""
+    text = tidy_text(value)
+    whole = _WHOLE.fullmatch(text)
+    return whole[1] if whole else text
+
+
+def factorize(column: Any) -> tuple[Codes, list[str]]:
+    """A code for each row, and the label of each code. Labels may repeat, and may be empty."""
+    codes, values = pd.factorize(pd.Series(column), use_na_sentinel=False)
+    return codes, [label(value) for value in values]
+
+
+def natural_key(text: str) -> tuple[list[Any], str]:
+    """Sorts "2" before "10", and ignores case."""
+    parts = re.split(r"([0-9]{1,18})", text.casefold())
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)], text
+
+
+def natural_order(labels: Iterable[object]) -> Codes:
+    texts = [str(each) for each in labels]
+    return np.array(sorted(range(len(texts)), key=lambda at: natural_key(texts[at])), dtype=np.intp)

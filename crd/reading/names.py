@@ -1,0 +1,75 @@
+"""The names that people give their columns."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from crd.columns import name_key
+
+# Each is (words for the sender, words for the receiver), the surest first.
+SENDERS = (
+    "sender source from ego giver donor origin orig src exporter winner caller initiator "
+    "aggressor actor edgefrom tail i u".split()
+)
+RECEIVERS = (
+    "receiver target to alter recipient destination dest dst importer loser callee victim "
+    "partner reciever edgeto head j v".split()
+)
+TOTALS = frozenset(
+    "total totals sum sums grandtotal rowtotal columntotal coltotal rowsum colsum rowsums colsums "
+    "all summe gesamt totaal totale".split()
+)
+ROW_NUMBERS = frozenset(
+    "x row rowid rownames rownumber index idx no nr num id unnamed0 column1".split()
+)
+TIMES = frozenset("date time datetime timestamp year month week day wave when".split())
+
+_DIRECTIONS = (
+    ("atob", "btoa"),
+    ("itoj", "jtoi"),
+    ("1to2", "2to1"),
+    ("ab", "ba"),
+    ("ij", "ji"),
+    ("12", "21"),
+    ("sent", "received"),
+    ("given", "received"),
+    ("gave", "received"),
+    ("out", "in"),
+)
+SIDES = (("a", "b"), ("1", "2"), ("i", "j"), ("x", "y"))
+
+
+def words_of(name: str) -> list[str]:
+    return [word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)]
+
+
+def named_end(names: Iterable[str], words: list[str]) -> str | None:
+    """The column called by one of the words, alone or followed by "id" or "name"."""
+    keys = {name_key(name): name for name in reversed(list(names))}
+    endings = ("", "id", "name", "node", "code")
+    return next((keys[word + end] for word in words for end in endings if word + end in keys), None)
+
+
+def names_both_ends(names: Iterable[str]) -> bool:
+    # Single letters are as likely to be the labels of a matrix.
+    cells = [name for name in names if len(name) > 1]
+    return bool(named_end(cells, SENDERS) and named_end(cells, RECEIVERS))
+
+
+def twins(names: Iterable[str], marks: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str, str]]:
+    """(first, second, stem) for columns whose names differ just by a pair of marks: townA, townB."""
+    keys = {name_key(name): name for name in names}
+    for key, name in keys.items():
+        for one, other in marks:
+            letters = r"[\W_]*".join(one)
+            for has, twin, pattern in (
+                (key.endswith(one), key.removesuffix(one) + other, rf"[\W_]*{letters}[\W_]*$"),
+                (key.startswith(one), other + key.removeprefix(one), rf"^[\W_]*{letters}[\W_]*"),
+            ):
+                if has and twin in keys:
+                    yield name, keys[twin], re.sub(pattern, "", name, flags=re.IGNORECASE)
+                    break
+
+
+def directed_twins(names: Iterable[str]) -> list[tuple[str, str, str]]:
+    """Columns that hold the two directions of one thing: giftsAB and giftsBA."""
+    return list(twins(names, _DIRECTIONS))

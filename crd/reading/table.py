@@ -1,0 +1,48 @@
+"""A table as a file holds it, before anything is known of its shape."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from crd.estimation.arrays import Codes, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`cells` holds text, or a typed file's own values. `source` names it in messages."""
+
+    name: str
+    source: str
+    cells: pd.DataFrame
+    lines: Codes | None = None
+    has_header: bool = True
+    # The field separator of a text file; None where numbers are stored as numbers.
+    separator: str | None = None
+    notices: tuple[str, ...] = ()
+    # What the format itself declares: a graph's direction, and that a table is its nodes.
+    directed: bool | None = None
+    holds_nodes: bool = False
+
+    def rows(self, keep: Mask | slice) -> "Table":
+        lines = None if self.lines is None else self.lines[keep]
+        return replace(self, cells=self.cells.iloc[keep].reset_index(drop=True), lines=lines)
+
+    def noted(self, notice: str) -> "Table":
+        return replace(self, notices=(*self.notices, f"{self.source}: {notice}"))
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, " + (
+            f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        )
+
+    def sample(self, size: int = 2000) -> pd.DataFrame:
+        """The first rows and a seeded spread of the rest: enough to guess from."""
+        if len(self.cells) <= size:
+            return self.cells
+        later = np.random.default_rng(0).integers(size // 4, len(self.cells), size - size // 4)
+        return self.cells.iloc[np.append(np.arange(size // 4), np.unique(later))]
+
+
+def unnamed(position: int) -> str:
+    return f"column {position + 1}"

@@ -1,0 +1,168 @@
+"""Delimited text → a grid of cells, with the line that each row stands on."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from crd import limits
+from crd.errors import CrdError
+from crd.reading.encodings import decode
+from crd.reading.options import Options
+from crd.reading.table import Table
+
+SEPARATORS = {"\t": "Tab", ";": "Semicolon", "|": "Bar", ",": "Comma", " ": "Space"}
+HEAD_LINES = 100
+MOST_GRID_COLUMNS = limits.MOST_NODES + 5
+
+Record = tuple[int, list[str]]
+
+
+def text_grid(content: bytes, name: str, options: Options) -> Table:
+    """A `Table` whose columns are positions. A field that a line does not have is NaN."""
+    text, notice = decode(content, name, options.encoding)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    separator = options.separator
+    if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text):
+        text, separator = text[hint.end() - 1 :], separator or hint[1]
+    if separator is not None and (
+        len(separator) != 1 or separator in '"\n\r' or not separator.isascii()
+    ):
+        raise CrdError(
+            f'The separator must be one character, such as "," or ";", not {separator!r}.'
+        )
+    cut = _end_of_head(text)
+    separator = separator or _sniff(text[:cut])
+    _check_width(text[:cut], separator, name)
+
+    head = list(_records(text[:cut], separator, name))
+    parts, lines = [grid_cells([row for _, row in head], name)], [[line for line, _ in head]]
+    if rest := text[cut:].rstrip("\n"):
+        start = text.count("\n", 0, cut)
+        if (regular := _regular_rows(rest, separator, name)) is not None:
+            parts.append(regular)
+            numbers: Sequence[int] | np.ndarray = np.arange(
+                start + 1, start + 1 + len(regular), dtype=np.int32
+            )
+        else:
+            records = list(_records(rest, separator, name, start))
+            parts.append(grid_cells([row for _, row in records], name))
+            numbers = [line for line, _ in records]
+        limits.check_cells(sum(map(len, parts)), max(part.shape[1] for part in parts))
+        lines.append(numbers)  # type: ignore[arg-type]
+    cells = pd.concat(parts, ignore_index=True).astype("str")
+    grid = Table(name, name, cells, np.concatenate(lines).astype(np.int32), separator=separator)
+    return grid.noted(notice) if notice else grid
+
+
+def _end_of_head(text: str) -> int:
+    """Where the first lines end, outside any quoted field. Titles and headers stand in them."""
+    end = 0
+    for _ in range(HEAD_LINES):
+        end = text.find("\n", end) + 1
+        if not end:
+            return len(text)
+    return len(text) if text.count('"', 0, end) % 2 else end
+
+
+def _check_width(text: str, separator: str, name: str) -> None:
+    if separator != " ":
+        check_grid_width(max(line.count(separator) for line in text.split("\n")) // 2, name)
+
+
+def check_grid_width(width: int, name: str) -> None:
+    if width > MOST_GRID_COLUMNS:
+        raise CrdError(
+            f"{name} has over {MOST_GRID_COLUMNS:,} columns; the limit is {limits.MOST_COLUMNS} "
+            f"for a table and {limits.MOST_NODES:,} for a matrix. Keep only those that you need."
+        )
+
+
+def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> "csv._reader":
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _sniff(head: str) -> str:
+    """The separator that gives most lines the same number of fields."""
+    lines = [line for line in head.split("\n")[:HEAD_LINES] if line.strip()]
+    lines = [line for line in lines if line[0] not in "#%"] or lines
+    scores = {}
+    for separator in SEPARATORS:
+        try:
+            widths = [len(row) for row in _reader(lines, separator)]
+        except csv.Error:
+            continue
+        usual = Counter(width for width in widths if width > 1).most_common(1)
+        # Names hold spaces and numbers hold commas, so rows that a rarer mark splits at all count.
+        rare = separator in "\t;|"
+        scores[separator] = (
+            sum(width > 1 for width in widths) if rare else usual[0][1] if usual else 0
+        )
+        if separator == "," and all(width > 1 for width in widths):
+            scores[separator] = len(widths)
+    return max(scores, key=scores.__getitem__, default=",")
+
+
+def _records(text: str, separator: str, name: str, start: int = 0) -> Iterator[Record]:
+    reader, line = _reader(io.StringIO(text + "\n\x00"), separator), start + 1
+    unclosed = "a quotation mark opens a field that never closes. Close it, or remove it."
+    try:
+        for row in reader:
+            if row == ["\x00"]:
+                return
+            if row and row[-1].endswith("\x00"):
+                raise CrdError(f"{name}, line {line}: {unclosed}")
+            if any(row):
+                yield line, row
+            line = start + reader.line_num + 1
+    except csv.Error:
+        raise CrdError(f"{name}, line {line}: a field is far too long, or {unclosed}") from None
+
+
+def grid_cells(rows: Sequence[Sequence[str]], name: str) -> pd.DataFrame:
+    width = max(map(len, rows), default=0)
+    check_grid_width(width, name)
+    limits.check_cells(len(rows), width)
+    return _trimmed(pa.array(column, pa.large_string()) for column in itertools.zip_longest(*rows))
+
+
+def _trimmed(columns: Iterable[pa.Array]) -> pd.DataFrame:
+    trimmed = (pd.array(pc.utf8_trim_whitespace(column), dtype="str") for column in columns)
+    return pd.DataFrame(dict(enumerate(trimmed)), copy=False)
+
+
+def _regular_rows(text: str, separator: str, name: str) -> pd.DataFrame | None:
+    """The fast way through a long file. None unless every line is one row of the same width."""
+    first = text[: text.find("\n")] if "\n" in text else text
+    spaced = separator == " " and re.search(r"  |\t|^ | $", text, re.MULTILINE)
+    if spaced or ('"' in text and f'{separator} "' in text):
+        return None
+    try:
+        width, length = len(next(_reader([first], separator), [])), text.count("\n") + 1
+        check_grid_width(width, name)
+        limits.check_cells(length, width)
+        names = [str(position) for position in range(width)]
+        table = arrow_csv.read_csv(
+            pa.BufferReader(text.encode()),
+            arrow_csv.ReadOptions(column_names=names, block_size=2**23),
+            arrow_csv.ParseOptions(delimiter=separator),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
+            ),
+        )
+    except (pa.ArrowException, csv.Error):
+        return None
+    return (
+        _trimmed(table.columns) if table.num_rows == length and text.count('"') % 2 == 0 else None
+    )

@@ -1,0 +1,57 @@
+"""Compressed files, opened no further than the limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+from collections.abc import Callable
+from typing import Any
+
+from crd import limits
+from crd.errors import CrdError
+
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+
+
+def check_file_size(size: int, name: str) -> None:
+    if size > limits.MOST_FILE_BYTES:
+        raise CrdError(
+            f"{name} is {size / 2**20:,.0f} MB; the limit is {limits.MOST_FILE_BYTES // 2**20:,} MB. "
+            "Remove columns that you do not need, or save it as Parquet."
+        )
+
+
+def check_unpacked_size(size: int, name: str) -> None:
+    if size > limits.MOST_UNPACKED_BYTES:
+        raise CrdError(
+            f"{name} unpacks to more than the limit of {limits.MOST_UNPACKED_BYTES // 2**20:,} MB. "
+            "Save only the table that you need."
+        )
+
+
+def unpacked(content: bytes, name: str) -> bytes:
+    """The content of a gzip, bzip2 or xz file; any other file as it is."""
+    opener = next((each for mark, each in _OPENERS.items() if content.startswith(mark)), None)
+    if opener is None:
+        return content
+    # A first pass keeps nothing, so that a file past the limit never takes the memory.
+    with opener(io.BytesIO(content)) as stream:
+        while stream.read(2**22):
+            check_unpacked_size(stream.tell(), name)
+    with opener(io.BytesIO(content)) as stream:
+        inner = stream.read()
+    if inner.startswith(tuple(_OPENERS)):
+        raise CrdError(f"{name} is compressed twice. Unpack it, and load the file inside.")
+    return inner
+
+
+def open_archive(content: bytes, name: str) -> zipfile.ZipFile:
+    """A zip archive. Python reads no more of a member than the size that it declares."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    check_unpacked_size(sum(member.file_size for member in archive.infolist()), name)
+    return archive

@@ -1,0 +1,227 @@
+"""Cells of text → numbers, blanks and categories, however people write them."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from crd.errors import CrdError, choose, listing
+from crd.reading.table import Table
+
+DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+BLANKS = frozenset(
+    [
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "null",
+        "#n/a",
+        "#na",
+        "<na>",
+        ".",
+        "..",
+        "-",
+        "--",
+        "–",
+        "—",
+        "?",
+        "\\n",
+    ]
+)
+# These mean "missing" among numbers, but could be real categories among words.
+BLANK_WORDS = frozenset(["none", "nil", "missing", "unknown", "nd", "n.d."])
+TRUTHS = {"yes": 1.0, "no": 0.0, "true": 1.0, "false": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}
+SENTINELS = (-99, -999, -9999)
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = (
+        rf"[1-9][0-9]{{0,2}}(?:[{thousands} '’][0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}"
+    )
+    return re.compile(
+        rf"[-+]?(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The number that a cell means under each decimal mark that it fits."""
+    text, found = cell.translate(_PLAIN), {}
+    for mark, pattern in _PATTERNS.items():
+        if pattern.fullmatch(text) and text.count(mark) < 2:
+            found[mark] = float(re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(",", "."))
+    return found
+
+
+def is_number(cell: object) -> bool:
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float | np.number) and not pd.isna(cell)
+    return any(pattern.fullmatch(cell.translate(_PLAIN)) for pattern in _PATTERNS.values())
+
+
+def is_missing(cell: object) -> bool:
+    if not isinstance(cell, str):
+        return pd.isna(cell) is True
+    return cell.casefold() in BLANKS or cell.casefold() in BLANK_WORDS
+
+
+def is_text(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.StringDtype)
+
+
+def _proven_marks(cells: list[str]) -> set[str]:
+    """The decimal marks that some cell fits while it fits no other."""
+    marked = [cell for cell in cells if "." in cell or "," in cell][:300]
+    return {next(iter(found)) for found in map(readings, marked) if len(found) == 1}
+
+
+@dataclass
+class Converter:
+    """Converts the columns of one table, which share a decimal mark, and gathers notices."""
+
+    table: Table
+    decimal: str | None
+    notices: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            choose(DECIMALS, self.decimal, "decimal mark")
+
+    def frame(self, names: list[str]) -> pd.DataFrame:
+        sample = self.table.sample()
+        marks = set()
+        for name in names:
+            if is_text(sample[name]):
+                cells = sample[name].dropna().unique().tolist()
+                if sum(map(is_number, cells[:50])) > len(cells[:50]) / 2:
+                    marks |= _proven_marks(cells)
+        converted = {name: self.column(self.table.cells[name], name, marks) for name in names}
+        return pd.DataFrame(converted, self.table.cells.index, copy=False)
+
+    def column(self, cells: pd.Series, name: str, table_marks: set[str]) -> pd.Series:
+        """Floats if every cell is a number or a blank; else text, with its numbers made plain."""
+        if not is_text(cells):
+            return cells
+        point_by_default = self.table.separator is None or (
+            self.table.separator == "," and "," not in table_marks
+        )
+        point = self.decimal == "." or (
+            self.decimal is None and (point_by_default or table_marks == {"."})
+        )
+        plain = point or not cells.str.contains(".", regex=False).any()
+        values = _plain_numbers(cells) if plain else None
+        if values is None:
+            codes, distinct = pd.factorize(cells.fillna(""))
+            converted = self._distinct(distinct.tolist(), name, table_marks, codes)
+            if converted.dtype == object:
+                return pd.Series(pd.array(converted, dtype="str").take(codes), cells.index)
+            values = converted[codes]
+        lowest = np.fmin.reduce(values, initial=0)
+        if lowest in SENTINELS and not ((values < 0) & (values != lowest)).any():
+            self._note(
+                f'"{name}" holds {lowest:g}, which is read as a number. If it means missing, blank it.'
+            )
+        return pd.Series(values, cells.index, copy=False)
+
+    def _note(self, notice: str) -> None:
+        self.notices.append(f"{self.table.source}: {notice}")
+
+    def _distinct(
+        self, cells: list[str], name: str, table_marks: set[str], codes: np.ndarray
+    ) -> np.ndarray:
+        found = [readings(cell) for cell in cells]
+        words = {
+            cell.casefold() for cell, each in zip(cells, found, strict=True) if not each
+        } - BLANKS
+        answers = words - BLANK_WORDS
+        binary = all(set(each.values()) <= {0, 1} for each in found)
+        if (
+            answers
+            and answers <= TRUTHS.keys()
+            and binary
+            and answers not in ({"n"}, {"f"}, {"t"}, {"n", "f"}, {"n", "t"})
+        ):
+            self._note(f'"{name}" is read as 1 for yes and 0 for no.')
+            return np.array(
+                [
+                    TRUTHS.get(cell.casefold(), each.get(".", np.nan))
+                    for cell, each in zip(cells, found, strict=True)
+                ]
+            )
+        if (
+            sum(bool(found[code]) for code in codes[:5000]) * 2
+            <= sum(not is_missing(cells[code]) for code in codes[:5000])
+            and answers
+        ):
+            blanks = [cell for cell in cells if cell and cell.casefold() in BLANKS]
+            if blanks:
+                self._note(f'in "{name}", {listing(blanks)} is read as missing.')
+            return np.array(
+                [None if cell.casefold() in BLANKS else cell for cell in cells], dtype=object
+            )
+        mark = self._mark(cells, found, name, table_marks, codes)
+        if self.decimal:
+            numbers = [each.get(mark, np.nan) for each in found]
+        else:
+            numbers = [each.get(mark, next(iter(each.values()), np.nan)) for each in found]
+        slips = [
+            np.isnan(value) and not is_missing(cell)
+            for cell, value in zip(cells, numbers, strict=True)
+        ]
+        if not any(slips):
+            return np.array(numbers)
+        plain = [None if np.isnan(value) else repr(value) for value in numbers]
+        shown = [
+            f"{cell} (other decimal mark)" if each else cell
+            for cell, each in zip(cells, found, strict=True)
+        ]
+        return np.where(slips, np.array(shown, dtype=object), np.array(plain, dtype=object))
+
+    def _mark(
+        self,
+        cells: list[str],
+        found: list[dict[str, float]],
+        name: str,
+        table_marks: set[str],
+        codes: np.ndarray,
+    ) -> str:
+        """The decimal mark for cells such as 1,234, which fit both."""
+        doubtful = [at for at, each in enumerate(found) if len(set(each.values())) > 1]
+        if self.decimal or not doubtful:
+            return self.decimal or "."
+        pointed = all("." in cells[at] for at in doubtful)
+        if pointed and self.table.separator is None:
+            return "."
+        for marks in ({next(iter(each)) for each in found if len(each) == 1}, table_marks):
+            if len(marks) == 1:
+                return next(iter(marks))
+        whole = any(cell.isdigit() for cell in cells)
+        if pointed and (self.table.separator == "," or (self.table.separator != ";" and not whole)):
+            return "."
+        cell, (point, comma) = cells[doubtful[0]], found[doubtful[0]].values()
+        row = int(np.argmax(codes == doubtful[0])) % len(self.table.cells)
+        raise CrdError(
+            f'{self.table.place(row)}: {name} is "{cell}", which could mean {point:g} or {comma:g}. '
+            'Say which mark is the decimal one: the option decimal="." or decimal=",".'
+        )
+
+
+def _plain_numbers(cells: pd.Series) -> np.ndarray | None:
+    """The fast way for a column of ordinary numbers, empty cells and NA."""
+    text = pa.array(cells.array)
+    try:
+        return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        text = pc.if_else(pc.is_in(text, pa.array(["", "NA", "-"], text.type)), None, text)
+    try:
+        return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None

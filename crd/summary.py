@@ -1,0 +1,101 @@
+"""A result as readable tables and plain text."""
+
+import textwrap
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from crd.errors import counted
+from crd.estimation.covariances import METHODS
+from crd.estimation.kinds import KINDS
+from crd.estimation.links import LINKS
+from crd.formatting import number, p_value, percent
+
+if TYPE_CHECKING:
+    from crd.results import Result
+
+ESTIMATE_HEADINGS = {"raw": "Coefficient", "sd": "Coefficient per SD", "ratio": "Rate ratio"}
+_SUBSCRIPTS = "₁₂₃₄₅"
+
+
+def method_label(result: "Result") -> str:
+    return "Oracle (known η)" if result._oracle else METHODS[result.vcov].label
+
+
+def eta_symbol(position: int) -> str:
+    return f"η{_SUBSCRIPTS[position]}"
+
+
+def interval(lower: float, upper: float) -> str:
+    return "" if pd.isna(lower) else f"{number(lower)} to {number(upper)}"
+
+
+def coefficient_rows(result: "Result", alpha: float = 0.05, scale: str = "raw") -> pd.DataFrame:
+    """The coefficient table, in words and rounded."""
+    table = result.tidy(alpha, scale)
+    return pd.DataFrame(
+        {
+            "Term": table["label"],
+            ESTIMATE_HEADINGS[scale]: list(map(number, table["estimate"])),
+            "Standard error": list(map(number, table["std_error"])),
+            f"{percent(1 - alpha)} interval": list(map(interval, table["lower"], table["upper"])),
+            "p-value": list(map(p_value, table["p_value"])),
+        }
+    )
+
+
+def eta_rows(result: "Result", intervals: pd.DataFrame | None = None) -> pd.DataFrame:
+    """η in words and rounded, with the table of `eta_intervals` if it is given."""
+    eta = result.eta
+    rows = {
+        "Effect": [f"{KINDS[name].label} {eta_symbol(at)}" for at, name in enumerate(eta.index)],
+        "Covariance": list(map(number, eta)),
+        "Correlation": list(map(number, result.eta_correlations)),
+    }
+    if intervals is not None:
+        rows["Adjusted estimate"] = list(map(number, intervals["estimate"]))
+        rows["Its approximate interval"] = list(
+            map(interval, intervals["lower"], intervals["upper"])
+        )
+    return pd.DataFrame(rows)
+
+
+def _aligned(table: pd.DataFrame) -> list[str]:
+    rows = [list(table.columns), *table.to_numpy().tolist()]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
+
+
+def text(result: "Result", alpha: float, notices: bool = True) -> str:
+    design = result._design
+    facts = [
+        counted(result.n_nodes, "node"),
+        counted(
+            result.n_dyads, "dyad" if result._fit.problem.dyads.directed else "undirected pair"
+        ),
+        f"{LINKS[result.link].label.lower()} link",
+    ]
+    if result.ceiling is not None:
+        facts.append(f"ceiling {number(result.ceiling)}")
+    if design and design.exposure is not None:
+        facts.append(
+            f"exposure {design.exposure_name}"
+            if design.exposure_name
+            else f"offset {design.offset_name}"
+        )
+    state = f"converged in {counted(result._fit.iterations, 'step')}"
+    lines = [
+        *textwrap.wrap(
+            str(design.formula) if design else "Fit from arrays", 88, subsequent_indent="    "
+        ),
+        ", ".join(facts),
+        f"Intervals: {method_label(result)}. Objective {result.objective:.2f}, "
+        f"{state if result._fit.iterations else 'at given coefficients'}.",
+        "",
+        *_aligned(coefficient_rows(result, alpha).assign(Term=list(result._terms))),
+        "",
+        *_aligned(eta_rows(result)),
+    ]
+    for notice in result.notices if notices else ():
+        lines += ["", textwrap.fill(f"Notice: {notice}", 88)]
+    return "\n".join(lines)

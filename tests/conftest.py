@@ -1,0 +1,38 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import crd
+from crd.datasets.catalogue import PAPER_FORMULA
+from tests.support import example
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=int(os.environ.get("CRD_TEST_EXAMPLES", 40)),
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def food_sharing():
+    return example("food_sharing")
+
+
+@pytest.fixture(scope="session")
+def food_fit(food_sharing):
+    return crd.fit(PAPER_FORMULA, food_sharing, exposure="exposure")
+
+
+@pytest.fixture(scope="session")
+def village():
+    return crd.datasets.load("village")
+
+
+@pytest.fixture(scope="session")
+def village_fit(village):
+    return crd.fit(PAPER_FORMULA, village, exposure="exposure")

@@ -1,0 +1,101 @@
+"""Reference figures, example data, and the literal formulas that tests compare with."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import strategies as st
+
+import crd
+
+ROOT = Path(__file__).parent.parent
+INPUTS = ROOT / "tests" / "inputs"
+# From a separate implementation; the food_exp coefficients also agree with R's glm.
+REFERENCE = json.loads((ROOT / "tests" / "reference_fits.json").read_text())
+TOWNS = "visits ~ sender(size) + km"
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+def example_file(name):
+    if not crd.datasets.is_available(name):
+        unavailable(f"the {name} data are not on disk: run `crd fetch`, or set CRD_DATA_DIR")
+    return crd.datasets.fetch(name)
+
+
+def example(name):
+    example_file(name)
+    return crd.datasets.load(name)
+
+
+def towns(edges="edges.csv"):
+    return crd.read_network(INPUTS / edges, nodes=INPUTS / "nodes.csv")
+
+
+def close(actual, expected, rtol=1e-5, atol=1e-6):
+    np.testing.assert_allclose(np.asarray(actual, dtype=float), expected, rtol=rtol, atol=atol)
+
+
+def matches(result, case):
+    expected = REFERENCE[case]
+    assert (result.n_nodes, result.n_dyads) == (expected["n_nodes"], expected["n_dyads"])
+    close(result.params, expected["params"])
+    close(result.bse, expected["se"]["exchangeable"])
+
+
+def dense_kinds(sender, receiver, directed=True):
+    """The N × N matrices S_m, straight from their definitions."""
+    i, j = np.asarray(sender)[:, None], np.asarray(receiver)[:, None]
+    k, m = i.T, j.T
+    same = (i == k) & (j == m)
+    if not directed:
+        return np.array([same, ((i == k) | (i == m) | (j == k) | (j == m)) & ~same], dtype=float)
+    reverse = (i == m) & (j == k)
+    chain = ((i == m) | (j == k)) & ~reverse
+    return np.array([same, reverse, (i == k) & ~same, (j == m) & ~same, chain], dtype=float)
+
+
+def random_arrays(seed, n=12, directed=True, missing=0.0, p=3):
+    """(y, X, sender, receiver) with sender, receiver and dyad effects, rows in random order."""
+    rng = np.random.default_rng(seed)
+    sender, receiver = np.nonzero(~np.eye(n, dtype=bool) if directed else ~np.tri(n, dtype=bool))
+    rows = rng.permutation(len(sender))[: round(len(sender) * (1 - missing))]
+    sender, receiver = sender[rows], receiver[rows]
+    X = np.column_stack(
+        [np.ones(len(rows)), rng.normal(size=n)[sender], rng.normal(size=(len(rows), p - 2))]
+    )
+    effects = (
+        rng.gamma(5, 0.2, n)[sender]
+        * rng.gamma(5, 0.2, n)[receiver]
+        * rng.gamma(4, 0.25, len(rows))
+    )
+    y = rng.poisson(np.exp(1.2 + 0.25 * X[:, 1:].sum(axis=1)) * effects).astype(float)
+    return y, X, sender, receiver
+
+
+@st.composite
+def array_networks(draw):
+    directed = draw(st.booleans())
+    arrays = random_arrays(
+        draw(st.integers(0, 10**6)),
+        draw(st.integers(8, 13)),
+        directed,
+        draw(st.sampled_from([0, 0.1, 0.3])),
+    )
+    return arrays, directed
+
+
+def random_network(seed=0, n=12, **columns):
+    """A network with `y`, a pair covariate `x`, and node attributes `a` (numbers) and `g` (groups)."""
+    y, X, sender, receiver = random_arrays(seed, n)
+    edges = pd.DataFrame({"sender": sender, "receiver": receiver, "y": y, "x": X[:, 2]}).assign(
+        **columns
+    )
+    rng = np.random.default_rng(seed + 1)
+    nodes = pd.DataFrame({"id": range(n), "a": rng.uniform(1, 3, n), "g": np.resize([*"pqr"], n)})
+    return crd.Network.from_edges(edges, nodes=nodes, outcome="y")
