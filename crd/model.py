@@ -197,7 +197,8 @@ def _usable_arrays(arrays: list[Any]) -> tuple[list[Any], tuple[str, ...]]:
             )
     with np.errstate(all="ignore"):
         # A sum is finite only if all its terms are, and costs far less than testing each.
-        total = y.sum() + (np.ones(len(y)) @ X).sum() + sum(t.sum() for t in time)
+        flat = X.ravel(order="K")
+        total = y.sum() + flat @ flat + sum(t.sum() for t in time)
     if np.isfinite(total) and all(t.all() for t in time):
         return arrays, ()
     if any(np.isinf(values).any() for values in (y, X, *time)):

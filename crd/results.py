@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,11 @@ from crd.formula.design import Design
 from crd.ids import natural_order
 from crd.notices import fit_notices
 
-_BOUNDS = pd.Index(["lower", "upper"])
+
+@lru_cache(maxsize=32)
+def _index(names: tuple[str, ...]) -> pd.Index:
+    """Building an index takes a tenth of the time of a small fit."""
+    return pd.Index(names)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,9 +59,9 @@ class Result:
     # Slow things that depend on the fit alone, shared by all its interval methods.
     _memo: dict[Any, Any] = field(default_factory=dict)
 
-    @cached_property
+    @property
     def _terms(self) -> pd.Index:
-        return pd.Index(self._fit.problem.names, dtype=object)
+        return _index(self._fit.problem.names).view()
 
     @property
     def params(self) -> pd.Series:
@@ -140,7 +144,7 @@ class Result:
         """Intervals at level 1 − alpha, in the columns `lower` and `upper`."""
         reach = quantile(alpha, self._covariance.df) * self._covariance.errors
         bounds = self._fit.params[:, None] + reach[:, None] * (-1, 1)
-        return pd.DataFrame(bounds, self._terms, _BOUNDS)
+        return pd.DataFrame(bounds, self._terms, _index(("lower", "upper")).view(), copy=False)
 
     def cov_params(self) -> pd.DataFrame:
         """The covariance matrix of the coefficients."""

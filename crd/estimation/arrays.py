@@ -11,7 +11,7 @@ Matrix: TypeAlias = NDArray[np.float64]
 Codes: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 
-BLOCK_ROWS = 8192
+BLOCK_ROWS = 4096
 
 # Below this eigenvalue of a unit-diagonal matrix, its inverse has fewer than four right digits.
 SINGULAR = 1e-12
@@ -28,12 +28,13 @@ def take_rows(X: Matrix, rows: Codes) -> Matrix:
 
 
 def gram(X: Matrix, weight: Vector | Mask | None = None) -> Matrix:
-    """X′ diag(weight) X, with no copy of X."""
+    """X′ diag(weight) X for weights of 0 or more, with no copy of X."""
     if weight is None:
         return X.T @ X
     total = np.zeros((X.shape[1], X.shape[1]))
     for rows in blocks(len(X)):
-        total += (X[rows].T * weight[rows]) @ X[rows]
+        V = X[rows] * np.sqrt(weight[rows], dtype=float)[:, None]
+        total += V.T @ V
     return total
 
 

@@ -14,6 +14,15 @@ FEWEST_NODES = 4
 _ONES = np.ones(2 * BLOCK_ROWS)
 _STARTS = np.arange(0, 2 * BLOCK_ROWS + 1, 2, dtype=np.int32)
 
+# V′S_m V as a mix of V′V, V′V reversed, and the four products of the node sums.
+_RECIPES = {
+    directed: np.array(
+        [[kind.own, kind.reverse, *(at in kind.sums for at in np.ndindex(2, 2))] for kind in kinds],
+        dtype=float,
+    )
+    for directed, kinds in ((True, DIRECTED), (False, UNDIRECTED))
+}
+
 
 def require_enough_nodes(n_nodes: int) -> None:
     if n_nodes < FEWEST_NODES:
@@ -30,7 +39,7 @@ class Dyads:
     def __init__(self, sender: Codes, receiver: Codes, directed: bool = True) -> None:
         self.codes, self.sender, self.receiver = _renumber(sender, receiver)
         self.n_nodes = len(self.codes)
-        self.directed = directed
+        self.directed = bool(directed)
         self.kinds = DIRECTED if directed else UNDIRECTED
         require_enough_nodes(self.n_nodes)
         if (self.sender == self.receiver).any():
@@ -88,12 +97,8 @@ class Dyads:
 
     def _combine(self, own: Matrix, reverse: Matrix, sums: Matrix) -> Matrix:
         across = np.matmul(sums.transpose(0, 2, 1)[:, None], sums[None])
-        return np.array(
-            [
-                sum((across[at] for at in kind.sums), kind.own * own + kind.reverse * reverse)
-                for kind in self.kinds
-            ]
-        )
+        parts = np.concatenate([own.ravel(), reverse.ravel(), across.ravel()]).reshape(6, -1)
+        return (_RECIPES[self.directed] @ parts).reshape(-1, *own.shape)
 
     def pair_moments(self, X: Matrix, weight: Vector) -> Matrix:
         """V′S_m V for V = weight·X and each kind m: kinds × p × p."""
@@ -103,11 +108,11 @@ class Dyads:
             V = X[rows] * weight[rows, None]
             own += V.T @ V
             sums += incidence @ V
-            if self.directed:
-                X_reversed, weight_reversed = self._reversed(X, weight, rows)
-                X_reversed *= weight_reversed[:, None]
-                reverse += V.T @ X_reversed
-        return self._combine(own, (reverse + reverse.T) / 2, sums.reshape(2, self.n_nodes, p))
+            # Each reciprocal pair once, from its earlier row; the transpose adds the other order.
+            earlier = (self.reverse[rows] > np.arange(rows.start, rows.stop)).nonzero()[0]
+            later = self.reverse[rows].take(earlier).astype(np.intp)
+            reverse += take_rows(V, earlier).T @ (take_rows(X, later) * weight.take(later)[:, None])
+        return self._combine(own, reverse + reverse.T, sums.reshape(2, self.n_nodes, p))
 
     def pair_sums(self, v: Vector) -> Vector:
         """v′S_m v for one column v and each kind m."""
@@ -128,13 +133,7 @@ class Dyads:
         return self._scalars(len(self), int(np.count_nonzero(self.reverse >= 0)), self.degrees)
 
     def _scalars(self, own: float, reverse: float, sums: Matrix) -> Vector:
-        across = (sums @ sums.T).tolist()
-        return np.array(
-            [
-                kind.own * own + kind.reverse * reverse + sum(across[a][b] for a, b in kind.sums)
-                for kind in self.kinds
-            ]
-        )
+        return _RECIPES[self.directed] @ [own, reverse, *(sums @ sums.T).flat]
 
     def pair_traces(
         self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix

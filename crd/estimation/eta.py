@@ -30,6 +30,8 @@ def inestimable_effects(problem: Problem) -> dict[str, str]:
         for kind, count in zip(dyads.kinds, dyads.pair_counts, strict=True)
         if count == 0
     }
+    if X.shape[1] < dyads.degrees.astype(bool).sum(axis=1).min() - 1:
+        return reasons
     roles: dict[str, tuple[list[int], list[str]]] = (
         {
             "sender": ([0], ["same_sender", "sender_receiver"]),
@@ -39,8 +41,7 @@ def inestimable_effects(problem: Problem) -> dict[str, str]:
         else {"node": ([0, 1], ["shared_node"])}
     )
     for role, (ends, absorbed) in roles.items():
-        members = np.count_nonzero(dyads.degrees[ends].sum(axis=0))
-        if X.shape[1] < members - 1 or (weights := inverse(gram(X))) is None:
+        if (weights := inverse(gram(X))) is None:
             continue
         # The indicators of the nodes lie in the span of X if projecting them loses nothing.
         sums = dyads.node_sums(X, np.ones(len(X)))[ends].sum(axis=0)

@@ -6,15 +6,17 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from crd.errors import CrdError, listing
-from crd.estimation.arrays import Matrix, Vector, blocks, gram, take_rows
+from crd.estimation.arrays import BLOCK_ROWS, Matrix, Vector, blocks, gram, take_rows
 from crd.estimation.identification import require_an_answer
 from crd.estimation.links import Link
 from crd.estimation.problem import Fit, Problem, fit_at
 
 MOST_ITERATIONS = 200
 MOST_HALVINGS = 40
-# On the Newton decrement, in units of the mean count. One more step follows, and squares the error.
-TOLERANCE = 1e-8
+# On the Newton decrement that the last step will leave, in units of the mean count.
+TOLERANCE = 1e-14
+# The mean squared change in log μ that counts as a short step.
+SHORT_STEP = 2e-3
 SUBSAMPLE_FROM = 16_000
 
 
@@ -53,7 +55,7 @@ def _start(rows: _Rows) -> Vector:
     if len(y) >= SUBSAMPLE_FROM:
         chosen = np.sort(np.random.default_rng(0).integers(len(y), size=len(y) // 12))
         few = _Rows(y[chosen], take_rows(X, chosen), multiplier[chosen], link)
-        if few.y.any() and (climb := _climb(few, _start(few), 25, tolerance=1.0)).converged:
+        if few.y.any() and (climb := _climb(few, _start(few), 25, tolerance=100.0)).converged:
             return climb.params
     g = (y / multiplier + y.sum() / multiplier.sum()) / 2
     if link.bounded:
@@ -71,38 +73,47 @@ def _solve_positive(square: Matrix, right: Vector) -> Vector | None:
     return None if failed or not np.isfinite(solution).all() else solution / scale
 
 
-def _derivatives(rows: _Rows, params: Vector, fisher: bool = False) -> tuple[float, Vector, Matrix]:
-    """The objective (up to a constant), the score, and the observed or expected information."""
+def _derivatives(
+    rows: _Rows, params: Vector, known: Matrix | None = None, fisher: bool = False
+) -> tuple[float, Vector, Matrix]:
+    """The objective (up to a constant), the score, and the information unless it is `known`."""
     p = len(params)
-    objective, score, information = 0.0, np.zeros(p), np.zeros((p, p))
+    objective, score = 0.0, np.zeros(p)
+    information = np.zeros((p, p)) if known is None else known
     for block in blocks(len(rows.y)):
         X, y = rows.X[block], rows.y[block]
         log_g, slope, bend = rows.link.curve(X @ params)
         mean = np.exp(log_g) * rows.multiplier[block]
         residual = y - mean
-        weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
         objective += y @ log_g - mean.sum()
         score += (residual * slope) @ X
-        information += (X.T * weight) @ X
+        if known is None:
+            weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
+            information += X.T @ (X * weight[:, None])
     return objective, score, information
 
 
 def _climb(rows: _Rows, params: Vector, most: int, tolerance: float = TOLERANCE) -> _Climb:
     total = rows.y.sum()
     objective, score, information = _derivatives(rows, params)
-    step = params
+    step, known, previous = params, None, np.inf
     for iteration in range(1, most + 1):
         newton = _solve_positive(information, score)
         if newton is None:
             newton = _solve_positive(_derivatives(rows, params, fisher=True)[2], score)
         if newton is None:
             break
-        step = newton
-        if score @ step < tolerance * total / len(rows.y) and _settled(rows.X, params, step):
+        step, decrement = newton, score @ newton * len(rows.y) / total
+        # The last step squares the error; with reused information it shrinks it as the one before did.
+        remaining = decrement * (decrement if known is None else decrement / previous)
+        if remaining < tolerance and _settled(rows.X, params, step):
             return _Climb(params + step, step, iteration, True)
+        # The information is most of the work of a step, and hardly changes over a short one.
+        short = decrement < min(SHORT_STEP * len(rows.y), previous / 1000)
+        known, previous = information if short and len(rows.y) > BLOCK_ROWS else None, decrement
         floor = objective - 1e-12 * (abs(objective) + total)
         for _ in range(MOST_HALVINGS):
-            objective, score, information = _derivatives(rows, params + step)
+            objective, score, information = _derivatives(rows, params + step, known)
             if objective >= floor:
                 break
             step = step / 2
