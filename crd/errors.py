@@ -20,12 +20,15 @@ class CrdError(ValueError):
     """
 
 
-def listing(names: Iterable[object], most: int = 8) -> str:
-    """Quoted names as a phrase: "a", "b" and "c"."""
-    words = [f'"{name}"' for name in names]
-    if len(words) > most:
+def joined(words: list[str], most: int = 8) -> str:
+    """Words as a phrase: a, b and c."""
+    if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    return joined([f'"{name}"' for name in names], most)
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

@@ -36,3 +36,7 @@ def p_value(value: float) -> str:
 def percent(share: float) -> str:
     """A confidence level or other round share: 95%, 99.9%."""
     return f"{100 * share:.4g}%"
+
+
+def p_phrase(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"

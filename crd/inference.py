@@ -97,7 +97,7 @@ def predictions(result: "Result", along: str | None, alpha: float) -> pd.DataFra
     elif result._design is None:
         raise CrdError("Predictions along a covariate need a formula. Fit with crd.fit.")
     else:
-        _, grid, X = profile(result._design, along)
+        grid, X = profile(result._design, along)
         table, multiplier = pd.DataFrame({"value": grid}), np.array([problem.ceiling or 1.0])
     z = X @ result._fit.params
     variance = np.maximum(np.einsum("ij,ij->i", X @ result._covariance.matrix, X), 0)

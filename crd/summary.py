@@ -7,7 +7,7 @@ import pandas as pd
 
 from crd.errors import counted
 from crd.estimation.covariances import METHODS
-from crd.estimation.kinds import KINDS
+from crd.estimation.kinds import DIRECTED, KINDS, UNDIRECTED
 from crd.estimation.links import LINKS
 from crd.formatting import number, p_value, percent
 
@@ -22,8 +22,10 @@ def method_label(result: "Result") -> str:
     return "Oracle (known η)" if result._oracle else METHODS[result.vcov].label
 
 
-def eta_symbol(position: int) -> str:
-    return f"η{_SUBSCRIPTS[position]}"
+def eta_label(name: str) -> str:
+    """An effect's name and symbol: "Reciprocity η₂"."""
+    kinds = DIRECTED if KINDS[name] in DIRECTED else UNDIRECTED
+    return f"{KINDS[name].label} η{_SUBSCRIPTS[kinds.index(KINDS[name])]}"
 
 
 def interval(lower: float, upper: float) -> str:
@@ -44,23 +46,27 @@ def coefficient_rows(result: "Result", alpha: float = 0.05, scale: str = "raw") 
     )
 
 
-def eta_rows(result: "Result", intervals: pd.DataFrame | None = None) -> pd.DataFrame:
+def eta_rows(
+    result: "Result", intervals: pd.DataFrame | None = None, correlations: bool = False
+) -> pd.DataFrame:
     """η in words and rounded, with the table of `eta_intervals` if it is given."""
     eta = result.eta
     rows = {
-        "Effect": [f"{KINDS[name].label} {eta_symbol(at)}" for at, name in enumerate(eta.index)],
+        "Effect": list(map(eta_label, eta.index)),
         "Covariance": list(map(number, eta)),
         "Correlation": list(map(number, result.eta_correlations)),
     }
     if intervals is not None:
-        rows["Adjusted estimate"] = list(map(number, intervals["estimate"]))
+        rows[f"Adjusted {'correlation' if correlations else 'covariance'}"] = list(
+            map(number, intervals["estimate"])
+        )
         rows["Its approximate interval"] = list(
             map(interval, intervals["lower"], intervals["upper"])
         )
     return pd.DataFrame(rows)
 
 
-def _aligned(table: pd.DataFrame) -> list[str]:
+def aligned(table: pd.DataFrame) -> list[str]:
     rows = [list(table.columns), *table.to_numpy().tolist()]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
@@ -92,9 +98,9 @@ def text(result: "Result", alpha: float, notices: bool = True) -> str:
         f"Intervals: {method_label(result)}. Objective {result.objective:.2f}, "
         f"{state if result._fit.iterations else 'at given coefficients'}.",
         "",
-        *_aligned(coefficient_rows(result, alpha).assign(Term=list(result._terms))),
+        *aligned(coefficient_rows(result, alpha).assign(Term=list(result._terms))),
         "",
-        *_aligned(eta_rows(result)),
+        *aligned(eta_rows(result)),
     ]
     for notice in result.notices if notices else ():
         lines += ["", textwrap.fill(f"Notice: {notice}", 88)]

@@ -16,11 +16,11 @@ from crd.formula.parsing import Expression
 Key = tuple[str, Expression]
 
 
-def _leaves(expression: Expression, role: str = "") -> Iterator[tuple[Expression, Key]]:
+def leaves(expression: Expression, role: str = "") -> Iterator[tuple[Expression, Key]]:
     """The covariates in a factor: sender(x) for sender(log(x)), km for log(km)."""
     one_end = expression.is_node_term and expression.text in ("sender", "receiver")
     if one_end:
-        yield from _leaves(expression.arguments[0], expression.text)
+        yield from leaves(expression.arguments[0], expression.text)
     elif (
         expression.kind == "name"
         or expression.is_node_term
@@ -29,26 +29,28 @@ def _leaves(expression: Expression, role: str = "") -> Iterator[tuple[Expression
         yield Expression("call", role, (expression,)) if role else expression, (role, expression)
     else:
         for argument in expression.arguments:
-            yield from _leaves(argument, role)
+            yield from leaves(argument, role)
 
 
 def covariates(design: Design) -> dict[Expression, Key]:
     """What a prediction can run along, in formula order."""
-    return dict(
-        leaf for term in design.formula.terms for factor in term for leaf in _leaves(factor)
-    )
+    return dict(leaf for term in design.formula.terms for factor in term for leaf in leaves(factor))
 
 
-def profile(design: Design, along: str, points: int = 60) -> tuple[Expression, Any, Matrix]:
-    """The covariate, its values from lowest to highest observed, and a design row for each."""
-    keys = covariates(design)
-    by_name = {str(covariate): covariate for covariate in keys}
-    factors = {factor: list(_leaves(factor)) for term in design.formula.terms for factor in term}
-    aliases = {str(factor): leaves[0][0] for factor, leaves in factors.items() if len(leaves) == 1}
-    varied = (aliases | by_name).get(along)
-    if varied is None:
-        raise CrdError(f'The model has no covariate "{along}". {suggestion(along, by_name)}')
+def covariate_named(design: Design, name: str) -> Expression:
+    """A covariate by its own name, or by that of a factor that holds it alone."""
+    known = {str(covariate): covariate for covariate in covariates(design)}
+    inside = {str(factor): dict(leaves(factor)) for term in design.formula.terms for factor in term}
+    aliases = {factor: next(iter(found)) for factor, found in inside.items() if len(found) == 1}
+    if name not in aliases | known:
+        raise CrdError(f'The model has no covariate "{name}". {suggestion(name, known)}')
+    return (aliases | known)[name]
 
+
+def profile(design: Design, along: str, points: int = 60) -> tuple[Values, Matrix]:
+    """The covariate's values from lowest to highest observed, and a design row for each."""
+    keys, varied = covariates(design), covariate_named(design, along)
+    factors = {factor for term in design.formula.terms for factor in term}
     data = Evaluator(design.network, scales=design.scales)
     observed = {covariate: data.values(covariate)[design.rows] for covariate in keys}
     grid = _grid(observed[varied], points)
@@ -64,7 +66,7 @@ def profile(design: Design, along: str, points: int = 60) -> tuple[Expression, A
             f'The model has no finite value for some "{along}" when the other covariates are at '
             "their averages. Predict along another covariate."
         )
-    return varied, grid, X
+    return grid, X
 
 
 def _grid(values: Values, points: int) -> Values:

@@ -119,7 +119,7 @@ def _stata(file: File, _: Options) -> list[Table | None]:
     return [frame_table(labelled.reset_index(drop=True), file.name, file.name)]
 
 
-def _parquet(file: File, _: Options) -> list[Table | None]:
+def parquet_table(file: File) -> pd.DataFrame:
     from pyarrow import parquet
 
     facts = parquet.read_metadata(io.BytesIO(file.content))
@@ -129,7 +129,11 @@ def _parquet(file: File, _: Options) -> list[Table | None]:
         sum(facts.row_group(k).total_byte_size for k in range(facts.num_row_groups)), file.name
     )
     table = parquet.ParquetFile(io.BytesIO(file.content)).read()
-    frame = table.to_pandas(ignore_metadata=True).rename(columns={"__index_level_0__": ""})
+    return table.to_pandas(ignore_metadata=True)
+
+
+def _parquet(file: File, _: Options) -> list[Table | None]:
+    frame = parquet_table(file).rename(columns={"__index_level_0__": ""})
     if "" in frame:
         frame.insert(0, "", frame.pop(""))
     return [frame_table(frame, file.name, file.name)]

@@ -1,0 +1,20 @@
+"""Checks of a fit. Each takes a result and returns a `Check`."""
+
+from crd.diagnostics.check import Check
+from crd.diagnostics.coefficients import collinearity, convergence, influence, interval_methods
+from crd.diagnostics.residuals import calibration, residual_matrix, surprises, variance
+from crd.diagnostics.simulated import goodness_of_fit, rootogram
+
+__all__ = [
+    "Check",
+    "calibration",
+    "collinearity",
+    "convergence",
+    "goodness_of_fit",
+    "influence",
+    "interval_methods",
+    "residual_matrix",
+    "rootogram",
+    "surprises",
+    "variance",
+]

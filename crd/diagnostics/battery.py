@@ -1,0 +1,40 @@
+"""All the checks, each computed once for a result."""
+
+from collections.abc import Callable
+
+from crd import diagnostics
+from crd.diagnostics.check import Check
+from crd.results import Result
+
+# Past this many dyads, slow work waits for a request.
+LARGE = 30_000
+
+SIMULATED = (diagnostics.goodness_of_fit, diagnostics.rootogram)
+COMPUTED = (
+    diagnostics.calibration,
+    diagnostics.variance,
+    diagnostics.surprises,
+    diagnostics.residual_matrix,
+    diagnostics.influence,
+    diagnostics.collinearity,
+    diagnostics.interval_methods,
+    diagnostics.convergence,
+)
+
+
+def remembered(check: Callable[[Result], Check], result: Result) -> Check:
+    if result._oracle:
+        return check(result)
+    if (check, result.vcov) not in result._memo:
+        result._memo[check, result.vcov] = check(result)
+    return result._memo[check, result.vcov]
+
+
+def has_simulations(result: Result) -> bool:
+    return any(isinstance(key, tuple) and key[0] == "simulated" for key in result._memo)
+
+
+def all_checks(result: Result) -> list[Check]:
+    """On a large network, the simulated checks are included only if they have been run."""
+    simulated = SIMULATED if result.n_dyads <= LARGE or has_simulations(result) else ()
+    return [remembered(check, result) for check in (*simulated, *COMPUTED)]

@@ -1,0 +1,154 @@
+"""Checks on the coefficients: influence, collinearity, the interval methods, and the fit itself."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from crd.diagnostics.check import Check
+from crd.errors import CrdError, counted
+from crd.estimation.arrays import unit_diagonal
+from crd.estimation.covariances import METHODS, node_influence
+from crd.formatting import number
+from crd.inference import spreads
+from crd.results import Result
+
+INFLUENTIAL = 1.0
+CORRELATED = 0.8
+# The jackknife's errors run about 1.35 times the model's even when the model is right.
+JACKKNIFE_EXCESS = 2.0
+
+
+def _model_based(result: Result) -> Result:
+    return result if result.vcov in ("exchangeable", "adjusted") else result.with_vcov("adjusted")
+
+
+def influence(result: Result) -> Check:
+    """The one-step change in each coefficient without each node, in model-based standard errors.
+
+    Examples
+    --------
+    >>> crd.diagnostics.influence(result).table.shape
+    (25, 3)
+    """
+    change = node_influence(result._fit) / _model_based(result)._covariance.errors
+    table = pd.DataFrame(change, result._node_ids.rename("node"), result._labels)
+    size = np.where(np.isnan(change), np.inf, np.abs(change))
+    node, term = np.unravel_index(size.argmax(), size.shape)
+    subject, name = f'"{result._labels[term]}"', result._node_ids[node]
+    if np.isinf(size.max()):
+        verdict = f"Without node {name}, {subject} cannot be estimated at all."
+    elif size.max() > INFLUENTIAL:
+        verdict = f"Without node {name}, {subject} moves by about {number(size.max())} standard errors, so it leans on that one node."
+    else:
+        verdict = f"No node moves a coefficient by more than a standard error; the most is {number(size.max())}, for node {name}."
+    return Check("influence", verdict, bool(size.max() <= INFLUENTIAL), table)
+
+
+def collinearity(result: Result) -> Check:
+    """The correlations of the estimated coefficients. The intercept's are shown but not judged.
+
+    Examples
+    --------
+    >>> crd.diagnostics.collinearity(result).table.shape
+    (3, 3)
+    """
+    correlations, labels = unit_diagonal(result._covariance.matrix)[0], result._labels
+    check, table = "collinearity", pd.DataFrame(correlations, labels, labels)
+    varies = spreads(result) > 0
+    if varies.sum() < 2:
+        return Check(
+            check, "With fewer than two covariates, none can be confused with another.", True, table
+        )
+    judged = np.where(np.triu(np.outer(varies, varies), 1), np.abs(correlations), -1)
+    one, other = np.unravel_index(judged.argmax(), judged.shape)
+    pair, value = f'"{labels[one]}" and "{labels[other]}"', number(correlations[one, other])
+    if judged.max() <= CORRELATED:
+        return Check(
+            check,
+            f"The covariates can be told apart: the strongest correlation is {value}, for {pair}.",
+            True,
+            table,
+        )
+    return Check(
+        check,
+        f"The coefficients of {pair} correlate at {value}, so their effects are hard to tell apart.",
+        False,
+        table,
+    )
+
+
+def under_methods(result: Result, methods: Iterable[str]) -> tuple[dict[str, Result], list[str]]:
+    """The fit under each method that has an answer, by label; and why the others have none."""
+    found, reasons = {}, []
+    for name in dict.fromkeys(methods):
+        try:
+            other = result.with_vcov(name)
+            found[METHODS[name].label] = other
+        except CrdError as error:
+            reasons.append(str(error))
+    return found, reasons
+
+
+def interval_methods(result: Result) -> Check:
+    """Standard errors under every method. It fails where the jackknife's are twice the model's.
+
+    Examples
+    --------
+    >>> list(crd.diagnostics.interval_methods(result).table.columns[:3])
+    ['Exchangeable', 'Adjusted', 'Jackknife']
+    """
+    found, _ = under_methods(result, METHODS)
+    table = pd.DataFrame(
+        {label: each._covariance.errors for label, each in found.items()}, result._labels
+    )
+    check, jackknife = "interval_methods", METHODS["jackknife"].label
+    if jackknife not in table:
+        return Check(
+            check,
+            "The jackknife has no answer for this model, so it cannot confirm the intervals.",
+            False,
+            table,
+        )
+    ratio = table[jackknife] / _model_based(result)._covariance.errors
+    if ratio.max() <= JACKKNIFE_EXCESS:
+        verdict = f"The jackknife, which does not trust the model, roughly agrees: its errors are at most {number(ratio.max())} times the model's."
+        return Check(check, verdict, True, table)
+    verdict = f"For \"{ratio.idxmax()}\", the jackknife's error is {number(ratio.max())} times the model's, so that interval may be too narrow."
+    return Check(check, verdict, False, table)
+
+
+def convergence(result: Result) -> Check:
+    """The solver's steps, and whether the k-shorth or the eigenvalue correction acted.
+
+    Examples
+    --------
+    >>> list(crd.diagnostics.convergence(result).table.columns)
+    ['step', 'what_happened']
+    """
+    eta, steps = result._eta, result._fit.iterations
+    raised = eta.correction > 1e-12
+    solver = (
+        f"converged in {counted(steps, 'step')}" if steps else "was evaluated at given coefficients"
+    )
+    shorth = f"acted with k = {eta.shorth_k}, as the moment estimate of η₁ was {number(eta.raw[0])}"
+    rows = {
+        "Solver": solver,
+        "Positive k-shorth": shorth if eta.shorth_k else "not needed",
+        "Eigenvalue correction": f"raised η₁ by {number(eta.correction)}"
+        if raised
+        else "not needed",
+    }
+    changed = not np.allclose(eta.values, eta.raw, rtol=0, atol=1e-12)
+    if result.vcov == "adjusted":
+        rows = {
+            "Solver": solver,
+            "Making η valid": f"changed η by up to {number(np.abs(eta.values - eta.raw).max())}"
+            if changed
+            else "not needed",
+        }
+    ending = (
+        "η had to be corrected to be a possible covariance" if changed else "η needed no correction"
+    )
+    table = pd.DataFrame({"step": list(rows), "what_happened": list(rows.values())})
+    return Check("convergence", f"The fit {solver}, and {ending}.", bool(steps), table)

@@ -1,0 +1,194 @@
+"""Checks on the residuals: the mean, the variance, single dyads and hidden structure."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammainc
+
+from crd.diagnostics.check import Check, excess_variance, model_variance, scaled_residuals
+from crd.errors import CrdError
+from crd.estimation.arrays import Codes, Matrix, Vector
+from crd.estimation.covariances import METHODS, covariance, p_values
+from crd.estimation.solver import solve
+from crd.formatting import amount, number, p_phrase
+from crd.inference import dyad_table
+from crd.results import Result
+from crd.ties import binned_matrix
+
+ALARM = 0.01
+SIGN_FLIPS = 19
+
+
+def _bins(mean: Vector, count: int) -> Codes:
+    """Groups of about equal size by fitted mean. Equal means stay together."""
+    rounded = mean.astype(np.float32)
+    edges = np.quantile(rounded, np.arange(1, count) / count, method="lower")
+    return np.unique(edges.searchsorted(rounded), return_inverse=True)[1]
+
+
+def _bin_means(result: Result, count: int, **columns: Vector) -> pd.DataFrame:
+    bins = _bins(result._fit.mean, count)
+    sizes = np.bincount(bins)
+    means = {name: np.bincount(bins, values) / sizes for name, values in columns.items()}
+    return pd.DataFrame(
+        {"dyads": sizes, "fitted": np.bincount(bins, result._fit.mean) / sizes} | means
+    )
+
+
+def calibration(result: Result) -> Check:
+    """Observed against fitted counts. The link fails if the squared linear predictor adds to the model.
+
+    Examples
+    --------
+    >>> list(crd.diagnostics.calibration(result).table.columns)
+    ['dyads', 'fitted', 'observed']
+    """
+    fit, check = result._fit, "calibration"
+    table = _bin_means(result, 10, observed=fit.problem.y)
+    z = fit.problem.X @ fit.params
+    bend = ((z - z.mean()) / (z.std() or 1)) ** 2
+    wider = replace(
+        fit.problem, X=np.column_stack([fit.problem.X, bend]), names=(*fit.problem.names, "bend")
+    )
+    try:
+        refit = solve(wider, np.append(fit.params, 0))
+        found = covariance(refit, METHODS["adjusted"])
+    except CrdError:
+        return Check(
+            check,
+            "The link cannot be tested here, as the model leaves no curve to estimate.",
+            True,
+            table,
+        )
+    p = float(p_values(refit.params / found.errors, found.df)[-1])
+    if p >= ALARM:
+        return Check(
+            check,
+            f"The observed counts follow the fitted ones with no clear bend ({p_phrase(p)}).",
+            True,
+            table,
+        )
+    verdict = f"The observed counts bend away from the fitted ones ({p_phrase(p)}): try another link, or the logarithm of a covariate."
+    return Check(check, verdict, False, table)
+
+
+def variance(result: Result) -> Check:
+    """The variance of the counts against their mean, and the model's curve μ + η₁μ².
+
+    Examples
+    --------
+    >>> list(crd.diagnostics.variance(result).table.columns)
+    ['dyads', 'fitted', 'variance', 'model_variance']
+    """
+    squares = (result._fit.problem.y - result._fit.mean) ** 2
+    table = _bin_means(result, 10, variance=squares, model_variance=model_variance(result))
+    scaled = scaled_residuals(result) ** 2
+    thirds = _bin_means(result, 3, ratio=scaled)
+    # Allow a factor of 2, and twice the sampling error of a mean of skewed squares.
+    noise = np.sqrt((8 + 1 / thirds["fitted"]) / thirds["dyads"])
+    excess = np.abs(np.log(np.maximum(thirds["ratio"], 1e-12))) - np.log(2) - 2 * noise
+    check, worst = "variance", thirds.iloc[int(excess.argmax())]
+    if excess.max() <= 0:
+        return Check(
+            check, "The variance grows with the mean about as the model says.", True, table
+        )
+    verdict = (
+        f"Around a fitted count of {number(worst['fitted'])}, the variance is {number(worst['ratio'])} "
+        "times what the model says, so compare the jackknife's intervals."
+    )
+    return Check(check, verdict, False, table)
+
+
+def _upper_tail(y: float, mean: float, phi: float) -> float:
+    """P(Y ≥ y) for a Poisson count with a log-normal error of variance φ."""
+    z, spread = np.linspace(-9, 9, 1801), np.sqrt(np.log1p(phi))
+    rates = mean * np.exp(spread * z - spread**2 / 2)
+    return float(np.average(gammainc(y, rates), weights=np.exp(-z * z / 2))) if y > 0 else 1.0
+
+
+def surprises(result: Result, count: int = 10) -> Check:
+    """The dyads with the largest residuals, scaled by √(μ + η₁μ²).
+
+    Examples
+    --------
+    >>> list(crd.diagnostics.surprises(result).table.columns)
+    ['sender', 'receiver', 'observed', 'fitted', 'residual']
+    """
+    y, mean, residuals = result._fit.problem.y, result._fit.mean, scaled_residuals(result)
+    rows = np.argsort(-np.abs(residuals), kind="stable")[: max(count, 1)]
+    table = dyad_table(result, rows).assign(fitted=mean[rows], residual=residuals[rows])
+    # An outlier inflates the variance that it is judged by, so that is estimated without it.
+    top = rows[0]
+    phi = excess_variance(np.delete(y, top), np.delete(mean, top))
+    ordinary = _upper_tail(y[top], mean[top], phi) * len(y) >= ALARM
+    arrow = "→" if result._fit.problem.dyads.directed else "–"
+    verdict = (
+        f"The most surprising dyad is {table['sender'][0]} {arrow} {table['receiver'][0]}, with "
+        f"{amount(y[top])} where {number(mean[top])} were expected"
+    )
+    verdict += (
+        f"; among {len(y):,} dyads, chance can explain that."
+        if ordinary
+        else ", which chance hardly explains: check that value."
+    )
+    return Check("surprises", verdict, ordinary, table)
+
+
+def _within_node_residuals(result: Result) -> Matrix:
+    """A symmetric matrix of what is left once each node's own level is taken out."""
+    dyads, y, mean = result._fit.problem.dyads, result._fit.problem.y, result._fit.mean.copy()
+    for end in (dyads.sender, dyads.receiver) * 4:
+        observed, expected = (np.bincount(end, each, dyads.n_nodes) + 0.5 for each in (y, mean))
+        mean *= (observed / expected)[end]
+    square = np.zeros((dyads.n_nodes, dyads.n_nodes))
+    square[dyads.sender, dyads.receiver] = (y - mean) / np.sqrt(
+        0.1 + mean + excess_variance(y, mean) * mean**2
+    )
+    return square + square.T
+
+
+def _leading(square: Matrix) -> tuple[float, Vector]:
+    from scipy.sparse.linalg import eigsh  # slow to import
+
+    if len(square) < 200 or not square.any():
+        values, vectors = np.linalg.eigh(square)
+    else:
+        values, vectors = eigsh(square, 1, which="LA", v0=np.cos(np.arange(len(square))), tol=1e-3)
+    return float(values[-1]), vectors[:, -1]
+
+
+def residual_matrix(result: Result) -> Check:
+    """The scaled residuals as a matrix, ordered so that hidden groups would show as blocks.
+
+    It fails if the leading eigenvalue is well above what random signs on the residuals give.
+
+    Examples
+    --------
+    >>> crd.diagnostics.residual_matrix(result).table.shape
+    (25, 25)
+    """
+    dyads, by_id = result._fit.problem.dyads, result._node_order
+    square = _within_node_residuals(result)[np.ix_(by_id, by_id)]
+    strength, direction = _leading(square)
+    rng, chance = np.random.default_rng(0), 0.0
+    for _ in range(SIGN_FLIPS):
+        flipped = np.triu(square * (2 * rng.integers(2, size=square.shape, dtype=np.int8) - 1))
+        chance = max(chance, _leading(flipped + flipped.T)[0])
+    order = by_id[
+        np.argsort(direction * np.sign(direction[np.abs(direction).argmax()]), kind="stable")
+    ]
+    table = binned_matrix(
+        dyads.sender,
+        dyads.receiver,
+        scaled_residuals(result),
+        result._node_ids,
+        order,
+        dyads.directed,
+    )
+    if strength <= 1.1 * chance + 1e-6:
+        return Check(
+            "residual_matrix", "The residuals show no blocks beyond what chance gives.", True, table
+        )
+    verdict = "The residuals form blocks: some nodes belong to groups that no covariate describes, so the intervals may be too narrow."
+    return Check("residual_matrix", verdict, False, table)

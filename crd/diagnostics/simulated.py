@@ -1,0 +1,158 @@
+"""Goodness of fit: the observed network against networks drawn from the fitted model."""
+
+import numpy as np
+import pandas as pd
+
+from crd.arguments import whole_number
+from crd.diagnostics.check import Check
+from crd.errors import joined
+from crd.estimation.arrays import Matrix, Vector
+from crd.estimation.dyads import Dyads
+from crd.estimation.resampling import Progress
+from crd.results import Result
+from crd.simulation.designs import fitted_design, fitted_errors
+
+# Each statistic is held against the middle 99%, so that five together seldom raise a false alarm.
+TAIL = 0.005
+MOST_BINS = 16
+
+
+def network_statistics(y: Vector, dyads: Dyads) -> dict[str, float]:
+    """Reciprocity and transitivity use standardised log(1 + y), so a few large ties do not rule."""
+    z = np.log1p(y)
+    z = (z - z.mean()) / (z.std() or 1)
+    square = np.zeros((dyads.n_nodes, dyads.n_nodes), dtype=np.float32)
+    square[dyads.sender, dyads.receiver] = z
+    sent, received = (np.bincount(end, y, dyads.n_nodes) for end in (dyads.sender, dyads.receiver))
+    statistics = {"Share of zeros": float(np.mean(y == 0))}
+    if dyads.directed:
+        statistics |= {
+            "Spread of sent totals": sent.std(),
+            "Spread of received totals": received.std(),
+        }
+        if dyads.pair_counts[1]:
+            statistics["Reciprocity"] = dyads.pair_sums(z)[1] / dyads.pair_counts[1]
+    else:
+        square += square.T
+        statistics["Spread of node totals"] = (sent + received).std()
+    n = dyads.n_nodes
+    statistics["Transitivity"] = float(np.sum(square @ square * square)) / (n * (n - 1) * (n - 2))
+    return statistics
+
+
+def _bin_edges(y: Vector) -> Vector:
+    """The lowest count of each bin; the last bin has no upper end."""
+    top = max(np.ceil(np.quantile(y, 0.97)), 3)
+    return np.unique(np.linspace(0, top, int(min(top + 1, MOST_BINS))).round())
+
+
+def _frequencies(y: Vector, edges: Vector) -> Vector:
+    return np.bincount(edges.searchsorted(y.round(), "right") - 1, minlength=len(edges)).astype(
+        float
+    )
+
+
+def _simulate(
+    result: Result, simulations: int | None, seed: int, progress: Progress
+) -> tuple[Matrix, Matrix]:
+    if simulations is None:
+        simulations = 400 if result.n_dyads <= 50_000 else 100
+    key = ("simulated", whole_number(simulations, "The number of simulations", 20, 100_000), seed)
+    if key not in result._memo:
+        truth, errors = fitted_design(result), fitted_errors(result)
+        rng, edges = (
+            np.random.default_rng(whole_number(seed, "The seed", 0, 2**32 - 1)),
+            _bin_edges(truth.problem.y),
+        )
+        statistics, frequencies = [], []
+        for done in range(simulations):
+            y = truth.draw(rng, errors).y
+            statistics.append(list(network_statistics(y, truth.problem.dyads).values()))
+            frequencies.append(_frequencies(y, edges))
+            if progress:
+                progress((done + 1) / simulations)
+        result._memo[key] = np.array(statistics), np.array(frequencies)
+    return result._memo[key]
+
+
+def _against(observed: Vector, simulated: Matrix) -> dict[str, Vector]:
+    lower, lower_quartile, middle, upper_quartile, upper = np.quantile(
+        simulated, [TAIL, 0.25, 0.5, 0.75, 1 - TAIL], axis=0
+    )
+    return {
+        "observed": observed,
+        "simulated": middle,
+        "lower": lower,
+        "upper": upper,
+        "lower_quartile": lower_quartile,
+        "upper_quartile": upper_quartile,
+    }
+
+
+def goodness_of_fit(
+    result: Result, simulations: int | None = None, seed: int = 1, progress: Progress = None
+) -> Check:
+    """Zeros, the spread of totals, reciprocity and transitivity, observed against simulated.
+
+    The networks have log-normal errors with the adjusted η: 400 by default, or 100 past 50,000
+    dyads. `lower` and `upper` enclose 99% of them.
+
+    Examples
+    --------
+    >>> crd.diagnostics.goodness_of_fit(result, simulations=50).table["statistic"].iloc[0]
+    'Share of zeros'
+    """
+    simulated, _ = _simulate(result, simulations, seed, progress)
+    observed = network_statistics(result._fit.problem.y, result._fit.problem.dyads)
+    table = pd.DataFrame(
+        {"statistic": list(observed)} | _against(np.array(list(observed.values())), simulated)
+    )
+    outside = table[~table["observed"].between(table["lower"], table["upper"])]
+    if outside.empty:
+        verdict = "Networks simulated from the model resemble the observed one on every statistic"
+    else:
+        faults = [
+            f"{'higher' if row.observed > row.upper else 'lower'} {row.statistic.lower()}"
+            for row in outside.itertuples()
+        ]
+        verdict = f"The observed network has {joined(faults)} than the model produces"
+        if "higher transitivity" in faults:
+            verdict += ", which suggests groups that no covariate describes"
+    if fitted_errors(result).notices:
+        verdict += " (no log-normal errors have this η, so the nearest were used)"
+    return Check("goodness_of_fit", f"{verdict}.", outside.empty, table)
+
+
+def rootogram(
+    result: Result, simulations: int | None = None, seed: int = 1, progress: Progress = None
+) -> Check:
+    """How many dyads have each count, observed against simulated.
+
+    Examples
+    --------
+    >>> crd.diagnostics.rootogram(result, simulations=50).table["count"].iloc[0]
+    '0'
+    """
+    _, simulated = _simulate(result, simulations, seed, progress)
+    y = result._fit.problem.y
+    edges = _bin_edges(y)
+    observed = _frequencies(y, edges)
+    labels = [
+        f"{low:.0f}" + (f"–{high - 1:.0f}" if high > low + 1 else "")
+        for low, high in zip(edges, edges[1:], strict=False)
+    ]
+    table = pd.DataFrame({"count": [*labels, f"{edges[-1]:.0f}+"]} | _against(observed, simulated))
+    # The largest gap over all bins is held against the largest gap in each simulated network.
+    roots = np.sqrt(np.vstack([observed, simulated]))
+    gaps = (roots - roots[1:].mean(axis=0)) / np.maximum(roots[1:].std(axis=0), 0.25)
+    largest = np.abs(gaps).max(axis=1)
+    if largest[0] <= np.quantile(largest[1:], 1 - 2 * TAIL):
+        return Check(
+            "rootogram", "Each count occurs about as often as the model expects.", True, table
+        )
+    worst = table.iloc[int(np.abs(gaps[0]).argmax())]
+    verdict = (
+        f"A count of {worst['count']} occurs {worst['observed']:,.0f} times where log-normal errors "
+        f"give about {worst['simulated']:,.0f}; the intervals do not rely on that shape."
+    )
+    return Check("rootogram", verdict, False, table)

@@ -1,0 +1,149 @@
+"""A result in words. The words speak of association, and are right for the link."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from crd.errors import joined
+from crd.estimation.covariances import METHODS
+from crd.estimation.kinds import KINDS
+from crd.formatting import amount, number, percent
+from crd.formula.design import Column
+from crd.formula.profiles import leaves
+from crd.formula.words import name_words
+from crd.results import Result
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.text}"
+
+
+def findings(result: Result, alpha: float = 0.05, most: int | None = None) -> list[Finding]:
+    """The clear associations, strongest evidence first; then the unclear ones, and the dependence."""
+    design = result._design
+    assert design is not None
+    table = result.tidy(alpha)
+    table = table[[bool(column.parts) for column in design.columns]]
+    clear = table[table["p_value"] < alpha]
+    clear = clear.loc[clear["statistic"].abs().sort_values(ascending=False, kind="stable").index]
+    shown = clear if most is None or len(clear) <= most + 1 else clear.iloc[:most]
+    found = [
+        Finding(row.label, _association(result, row.Index, row.estimate, row.lower, row.upper))
+        for row in shown.itertuples()
+    ]
+    if len(shown) < len(clear):
+        found.append(Finding("Also clear", _names(list(clear["label"].iloc[len(shown) :]))))
+    if len(clear) < len(table):
+        unclear = list(table.drop(clear.index)["label"])
+        found.append(Finding(f"No clear association at {percent(1 - alpha)}", _names(unclear)))
+    if table.empty:
+        average = number(float(result._fit.mean.mean()))
+        found.append(
+            Finding(
+                "No covariates",
+                f"the average count is {average}. Add covariates to see what goes with it.",
+            )
+        )
+    return [*found, *_dependence(result)]
+
+
+def _names(labels: list[str]) -> str:
+    return (
+        joined(
+            [label[:1].lower() + label[1:] if label[1:2].islower() else label for label in labels],
+            6,
+        )
+        + "."
+    )
+
+
+def _association(result: Result, at: int, estimate: float, lower: float, upper: float) -> str:
+    design = result._design
+    assert design is not None
+    column, noun = design.columns[at], name_words(design.formula.outcome)
+    more, fewer = ("more", "fewer") if noun.endswith("s") else ("higher", "lower")
+    noun = "counts" if noun.casefold() in ("count", "y", "n", "value") else noun
+    uses = Counter(
+        leaf
+        for term in design.formula.terms
+        for leaf in {leaf for factor in term for leaf, _ in leaves(factor)}
+    )
+    factor, level = column.parts[0]
+    entangled = len(column.term) > 1 or any(uses[leaf] > 1 for leaf, _ in leaves(factor))
+    if entangled or (level is not None and column.baseline is None):
+        sign = "positive" if estimate > 0 else "negative"
+        return (
+            f"clearly {sign}, but it must be read with its related terms. See the expected counts."
+        )
+    change, step = _step(column, design.X[:, at])
+    rises = (estimate > 0) == result._fit.problem.link.increasing
+    if result.link != "exp" or max(abs(lower), abs(upper)) * step > 30:
+        return f"{change} goes with {more if rises else fewer} {noun}."
+    ratio, low, high = (math.exp(step * value) for value in (estimate, lower, upper))
+    if ratio >= 2:
+        times = "as many" if more == "more" or noun == "counts" else "the"
+        return f"{change} goes with {number(ratio)} times {'the count' if noun == 'counts' else f'{times} {noun}'} ({number(low)} to {number(high)})."
+    near, far = sorted(abs(value - 1) for value in (low, high))
+    return f"{change} goes with {_share(abs(ratio - 1))} {more if rises else fewer} {noun} ({_share(near)} to {_share(far)})."
+
+
+def _share(value: float) -> str:
+    return (
+        f"{value:.0%}"
+        if 0.095 <= value < 0.985 or value >= 1
+        else f"{float(f'{100 * value:.{2 if value < 0.1 else 4}g}'):g}%"
+    )
+
+
+def _step(column: Column, values: np.ndarray) -> tuple[str, float]:
+    """A change in the covariate that lies within the data: its words, and its size in the column."""
+    factor, level = column.parts[0]
+    if level is not None:
+        return f'compared with "{column.baseline}", this', 1
+    inner = (
+        factor.arguments[0]
+        if factor.is_node_term and factor.text in ("sender", "receiver")
+        else factor
+    )
+    low, high = values.min(), values.max()
+    if (inner.kind, inner.text) == ("call", "log"):
+        return "doubling the value before the log", math.log(2)
+    if (inner.kind, inner.text) == ("call", "scale"):
+        return "one standard deviation more", 1
+    if (low, high) == (0, 1) and ((values == 0) | (values == 1)).all():
+        return (
+            "a match"
+            if factor.is_node_term and factor.text == "same"
+            else "yes (1) rather than no (0)"
+        ), 1
+    if 1 <= high - low <= 200:
+        return "one unit more", 1
+    step = 10.0 ** (math.floor(math.log10(high - low)) - (high - low > 1))
+    return f"{amount(step) if step > 1 else f'{step:g}'} more", step
+
+
+def _dependence(result: Result) -> Iterator[Finding]:
+    correlations = result.eta_correlations.iloc[1:].dropna()
+    parts = []
+    if len(correlations) and correlations.abs().max() >= 0.01:
+        name = correlations.abs().idxmax()
+        lead = "the largest estimate is " if len(correlations) > 1 else ""
+        parts.append(
+            f"{lead}{KINDS[name].label.lower()} (correlation {number(correlations[name])})."
+        )
+    else:
+        parts.append("little or none is estimated.")
+    if METHODS[result.vcov].allows_for_dependence:
+        ratio = np.median(result._covariance.errors / np.sqrt(result._fit.bread.diagonal()))
+        parts.append(f"Standard errors are typically {number(ratio)} times plain Poisson’s.")
+    else:
+        parts.append("These intervals ignore it, and are likely too narrow.")
+    yield Finding("Dependence", " ".join(parts))

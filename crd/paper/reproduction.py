@@ -1,0 +1,174 @@
+"""The paper's food-sharing analysis, computed; and its simulation, from the shipped results."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from crd import locations
+from crd.analysis import Analysis
+from crd.datasets.catalogue import PAPER_FORMULA, load
+from crd.estimation.arrays import Vector
+from crd.estimation.kinds import DIRECTED
+from crd.formatting import number
+from crd.formula.parsing import parse
+from crd.model import evaluate, fit
+from crd.network import Network
+from crd.paper import published, simplex
+from crd.results import Result
+from crd.simulation.error_models import ERROR_MODELS
+from crd.summary import eta_label
+
+EVALUATIONS = 500
+PRELIMINARY_FORMULA = "gifts ~ " + " + ".join(
+    [
+        *(
+            f"{end}({name})"
+            for end in ("sender", "receiver")
+            for name in ("game", "fish", "pigs", "wealth", "pastor")
+        ),
+        *(f"relatedness{k}" for k in range(1, 5)),
+        "log_distance",
+        "association",
+    ]
+)
+DIFFERENCE = (
+    "This is the paper’s model, fitted to convergence. Its published table differs, and matches a "
+    "search stopped early."
+)
+STUDY_COMMAND = (
+    "crd simulate --sizes 20,50,100,150 --errors independent,mixed,gamma --designs 15 "
+    "--replicates 1000 --seed 1 --output data/paper_study.csv"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Reproduction:
+    """The `preliminary` model, the final one `converged`, and the final one where the search `stopped`.
+
+    `search` is the best objective by each evaluation, with the search let run on past its limit.
+
+    Examples
+    --------
+    >>> round(crd.paper.reproduce().converged.objective, 1)  # doctest: +SKIP
+    3659.1
+    """
+
+    preliminary: Result
+    converged: Result
+    stopped: Result
+    search: Vector
+
+
+def reproduce(network: Network | None = None) -> Reproduction:
+    """Fit the paper's models, and replay the simplex search that gives its published table.
+
+    Examples
+    --------
+    >>> again = crd.paper.reproduce(net)  # without an argument: the real food-sharing data
+    >>> again.stopped.objective < again.converged.objective
+    True
+    """
+    network = network or load("food_sharing")
+    converged = fit(PAPER_FORMULA, network, exposure="exposure")
+    problem = converged._fit.problem
+
+    def objective(params: Vector) -> float:
+        log_mean = problem.X @ params + np.log(problem.multiplier)
+        return float(problem.y @ log_mean - np.exp(np.minimum(log_mean, 600)).sum())
+
+    size = len(converged.params)
+    stopped = simplex.maximise(objective, size, EVALUATIONS)
+    return Reproduction(
+        fit(PRELIMINARY_FORMULA, network, exposure="exposure"),
+        converged,
+        evaluate(PAPER_FORMULA, network, stopped.params.tolist(), exposure="exposure"),
+        simplex.maximise(objective, size, 8 * EVALUATIONS).best_so_far,
+    )
+
+
+def full_study() -> pd.DataFrame:
+    """The paper's simulation in full, as `crd simulate` wrote it: 180,000 simulated networks.
+
+    Examples
+    --------
+    >>> sorted(crd.paper.full_study()["n"].unique().tolist())
+    [20, 50, 100, 150]
+    """
+    return pd.read_csv(locations.DATA_FOLDER / "paper_study.csv")
+
+
+def _decimals(values: object, marked: object = None) -> list[str]:
+    stars = np.broadcast_to(np.asarray(marked, dtype=bool), np.shape(values))  # type: ignore[call-overload]
+    return [
+        f"{value:.3f}".replace("-", "−") + " *" * bool(star)
+        for value, star in zip(np.asarray(values), stars, strict=True)
+    ]
+
+
+def side_by_side(again: Reproduction | None) -> pd.DataFrame:
+    """Published and computed values, to the paper's three decimals. * marks significance at 5%."""
+    significant = [term not in published.NOT_SIGNIFICANT for term in published.TERMS]
+    table = {
+        "Term": [*published.TERMS, *(eta_label(kind.name) for kind in DIRECTED), "Objective"],
+        "Published (quoted)": [
+            *_decimals(published.PARAMS, significant),
+            *_decimals(published.ETA),
+            "not given",
+        ],
+    }
+    if again is not None:
+        for name, result in (
+            ("Replayed search", again.stopped),
+            ("Converged fit", again.converged),
+        ):
+            coefficients = _decimals(result.params, result.pvalues < 0.05)
+            table[f"{name} (computed)"] = [
+                *coefficients,
+                *_decimals(result.eta),
+                f"{result.objective:,.1f}",
+            ]
+    return pd.DataFrame(table)
+
+
+def conclusions(again: Reproduction) -> tuple[list[str], list[str]]:
+    """Of the coefficients published as significant: those that stay so with the same sign, and the rest."""
+    table = again.converged.tidy().set_index("label")
+    agrees = (table["p_value"] < 0.05) & (np.sign(table["estimate"]) == np.sign(published.PARAMS))
+    claimed = agrees.drop(list(published.NOT_SIGNIFICANT))
+    return list(claimed.index[claimed]), list(claimed.index[~claimed])
+
+
+def social_relations(again: Reproduction | None) -> pd.DataFrame:
+    table = {
+        "Effect": [eta_label(kind.name) for kind in DIRECTED[1:]],
+        "Social relations model (quoted)": _decimals(published.SOCIAL_RELATIONS_ETA),
+        "Published (quoted)": _decimals(published.ETA[1:]),
+    }
+    if again is not None:
+        eta = again.converged.eta.iloc[1:]
+        table |= {
+            "Converged fit (computed)": _decimals(eta),
+            "Same sign": ["yes" if value > 0 else "no" for value in eta],
+        }
+    return pd.DataFrame(table)
+
+
+def simulation_etas() -> pd.DataFrame:
+    rows = [
+        (
+            ERROR_MODELS[name].label,
+            ", ".join(f"{value:g}" for value in printed),
+            ", ".join(map(number, ERROR_MODELS[name].model().eta)),
+        )
+        for name, printed in published.SIMULATION_ETA.items()
+    ]
+    return pd.DataFrame(rows, columns=["Errors", "η as printed (quoted)", "Exact η (computed)"])
+
+
+def is_papers_model(analysis: Analysis) -> bool:
+    return (
+        (analysis.dataset, analysis.link, analysis.exposure) == ("food_sharing", "exp", "exposure")
+        and set(parse(analysis.formula).terms) == set(parse(PAPER_FORMULA).terms)
+        and parse(analysis.formula).intercept
+    )

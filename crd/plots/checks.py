@@ -1,0 +1,253 @@
+"""The figures of the diagnostics."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from crd.formatting import amount, number
+from crd.diagnostics.check import Check
+from crd.diagnostics.coefficients import under_methods
+from crd.estimation.covariances import METHODS
+from crd.inference import dyad_table, spreads
+from crd.plots.estimates import coefficients
+from crd.plots import style
+from crd.plots.descriptive import MOST_POINTS, ends, heatmap
+from crd.plots.style import text
+from crd.results import Result
+
+MOST_NODES = 30
+
+
+def goodness_of_fit(table: pd.DataFrame) -> go.Figure:
+    """A row for each statistic, scaled so that its simulated range is the same width."""
+    width = (table["upper"] - table["lower"]).where(lambda each: each > 0, 1)
+    scaled = (
+        table.drop(columns="statistic")
+        .sub(table["lower"], axis=0)
+        .div(width, axis=0)
+        .clip(-0.6, 1.6)
+    )
+    y, inside = np.arange(len(table)), table["observed"].between(table["lower"], table["upper"])
+    hover = [
+        f"observed {number(row.observed)}<br>simulated {number(row.lower)} to {number(row.upper)}"
+        for row in table.itertuples()
+    ]
+    marker = {
+        "size": 12,
+        "color": np.where(inside, style.ACCENT, style.WARM).tolist(),
+        "symbol": np.where(inside, "diamond", "x").tolist(),
+    }
+    font = {"size": 11, "color": style.GREY}
+    traces = [
+        style.segments(
+            (scaled["lower"], scaled["upper"]), (y, y), style.GREY, 1.5, name="99% of simulated"
+        ),
+        style.segments(
+            (scaled["lower_quartile"], scaled["upper_quartile"]),
+            (y, y),
+            "rgba(138,145,156,0.55)",
+            10,
+            name="Middle half",
+        ),
+        *(
+            style.scatter(
+                scaled[end], y + 0.22, "text", text=list(map(number, table[end])), textfont=font
+            )
+            for end in ("lower", "upper")
+        ),
+        style.scatter(
+            scaled["observed"],
+            y,
+            "markers+text",
+            hover,
+            "Observed",
+            marker=marker,
+            text=list(map(number, table["observed"])),
+            textposition="top center",
+        ),
+    ]
+    reach = [min(scaled["observed"].min(), 0) - 0.15, max(scaled["observed"].max(), 1) + 0.15]
+    return style.figure(
+        traces,
+        340,
+        xaxis=style.HIDDEN | {"range": reach},
+        yaxis=style.rows_axis(table["statistic"].tolist()),
+    )
+
+
+def rootogram(table: pd.DataFrame) -> go.Figure:
+    """Observed bars hang from the expected curve, so a misfit shows along the zero line."""
+    x, expected, observed = (
+        np.arange(len(table)),
+        np.sqrt(table["simulated"]),
+        np.sqrt(table["observed"]),
+    )
+    hover = [
+        f"count {row[1]}: {amount(row.observed)} dyads, {amount(row.simulated)} expected"
+        for row in table.itertuples()
+    ]
+    bars = {
+        "type": "bar",
+        "x": x.tolist(),
+        "y": style.listed(observed),
+        "base": style.listed(expected - observed),
+        "name": "Observed, hung from the curve",
+        "marker": {"color": "rgba(138,145,156,0.45)"},
+        "showlegend": True,
+        "hoverinfo": "text",
+        "hovertext": hover,
+    }
+    return style.figure(
+        [
+            bars,
+            style.scatter(
+                x, expected, "lines+markers", name="Expected", line={"color": style.ACCENT}
+            ),
+        ],
+        340,
+        xaxis=style.axis("Count", tickvals=x.tolist(), ticktext=table["count"].tolist()),
+        yaxis=style.axis("Dyads (square-root scale)", **style.root_ticks(table["simulated"].max())),
+        shapes=[style.rule("y", 0, dash="solid")],
+    )
+
+
+def calibration(result: Result, table: pd.DataFrame) -> go.Figure:
+    rows = np.random.default_rng(0).permutation(result.n_dyads)[:MOST_POINTS]
+    dyads, mean = dyad_table(result, rows), result._fit.mean[rows]
+    hover = [
+        f"{text(a)} · {text(b)}<br>observed {amount(y)}, fitted {number(m)}"
+        for (a, b, y), m in zip(dyads.itertuples(index=False), mean, strict=True)
+    ]
+    name = "Dyads" if len(rows) == result.n_dyads else f"{len(rows):,} of {result.n_dyads:,} dyads"
+    top = np.sqrt(mean.max())
+    traces = [
+        style.scatter(
+            np.sqrt(mean).round(3),
+            np.sqrt(dyads["observed"]).round(3),
+            hover=hover,
+            name=name,
+            marker={"color": style.GREY, "size": 4, "opacity": 0.45},
+        ),
+        style.scatter(
+            [0, top],
+            [0, top],
+            "lines",
+            name="Equal",
+            line={"color": style.GREY, "dash": "dot", "width": 1.2},
+        ),
+        style.scatter(
+            np.sqrt(table["fitted"]),
+            np.sqrt(table["observed"]),
+            "lines+markers",
+            name="Group means",
+            line={"color": style.ACCENT},
+        ),
+    ]
+    return style.figure(
+        traces,
+        340,
+        xaxis=style.axis("Fitted count (square-root scale)", **style.root_ticks(mean.max())),
+        yaxis=style.axis(
+            "Observed count", **style.root_ticks(max(dyads["observed"].max(), mean.max()))
+        ),
+    )
+
+
+def variance(result: Result, table: pd.DataFrame) -> go.Figure:
+    mean = np.geomspace(table["fitted"].min() / 1.3, table["fitted"].max() * 1.3, 40)
+    curve, seen = mean + result._eta.values[0] * mean**2, table[table["variance"] > 1e-12]
+    hover = [
+        f"{row.dyads:,} dyads<br>mean {number(row.fitted)}, variance {number(row.variance)}"
+        for row in seen.itertuples()
+    ]
+    traces = [
+        style.scatter(
+            mean, mean, "lines", name="Plain Poisson: μ", line={"color": style.GREY, "dash": "dot"}
+        ),
+        style.scatter(mean, curve, "lines", name="Model: μ + η₁μ²", line={"color": style.ACCENT}),
+        style.scatter(
+            seen["fitted"],
+            seen["variance"],
+            hover=hover,
+            name="Observed",
+            marker={"color": style.SERIES[1], "size": 9},
+        ),
+    ]
+    return style.figure(
+        traces,
+        340,
+        xaxis=style.log_axis("Fitted count, μ", mean),
+        yaxis=style.log_axis("Variance", [*mean, *curve, *seen["variance"]]),
+    )
+
+
+def residual_matrix(result: Result, table: pd.DataFrame) -> go.Figure:
+    run = table.attrs.get("nodes_per_cell", 1)
+    titles = ends(result._fit.problem.dyads.directed)
+    titles = (titles[0], titles[1] + f" (each cell is a mean over {run} × {run} nodes)" * (run > 1))
+    reach = max(3 / run, 0.5)
+    return heatmap(
+        table,
+        420,
+        titles,
+        colorscale=style.DIVERGING,
+        zmin=-reach,
+        zmax=reach,
+        colorbar={"title": {"text": "Residual"}},
+    )
+
+
+def influence(table: pd.DataFrame) -> go.Figure:
+    largest = table.abs().fillna(np.inf).max(axis=1).nlargest(MOST_NODES).index
+    title = (
+        "Node left out"
+        if len(table) <= MOST_NODES
+        else f"The {MOST_NODES} most influential of {len(table):,} nodes"
+    )
+    reach = max(float(table.abs().max().fillna(0).max()), 1)
+    shown = table[table.index.isin(largest)].T
+    return heatmap(
+        shown,
+        max(420, 18 * len(shown)),
+        ("", title),
+        colorscale=style.DIVERGING,
+        zmin=-reach,
+        zmax=reach,
+        colorbar={"title": {"text": "Change,<br>in errors"}},
+    )
+
+
+def collinearity(table: pd.DataFrame, height: int = 420) -> go.Figure:
+    return heatmap(
+        table,
+        max(height, 18 * len(table)),
+        colorscale=style.DIVERGING,
+        zmin=-1,
+        zmax=1,
+        colorbar={"title": {"text": "Correlation"}},
+    )
+
+
+def check(found: Check, result: Result, *, alpha: float = 0.05) -> go.Figure | None:
+    """The figure for one of the `crd.diagnostics` checks of `result`; None if it is a table alone.
+
+    Examples
+    --------
+    >>> figure = crd.plots.check(crd.diagnostics.influence(result), result)
+    """
+    table = found.table
+    figures = {
+        "goodness_of_fit": lambda: goodness_of_fit(table),
+        "rootogram": lambda: rootogram(table),
+        "calibration": lambda: calibration(result, table),
+        "variance": lambda: variance(result, table),
+        "residual_matrix": lambda: residual_matrix(result, table),
+        "influence": lambda: influence(table),
+        "collinearity": lambda: collinearity(table),
+        "interval_methods": lambda: coefficients(
+            under_methods(result, METHODS)[0],
+            alpha=alpha,
+            scale="sd" if spreads(result).any() else "raw",
+        ),
+    }
+    return figures[found.name]() if found.name in figures else None

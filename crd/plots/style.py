@@ -1,0 +1,235 @@
+"""The one look of all figures.
+
+Backgrounds are clear and text takes the page's colour, so a figure suits light and dark themes.
+"""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+
+ACCENT = "#2a7ad0"
+GREY = "#8a919c"
+WARM = "#d55e00"
+FAINT = "rgba(138,145,156,0.22)"
+CLEAR = "rgba(0,0,0,0)"
+NODE_FILL = "#e4e8ee"
+INK = "#1f2733"
+# Okabe and Ito's colours, which stay apart under colour blindness.
+SERIES = (ACCENT, "#e69f00", "#009e73", "#cc79a7", GREY, WARM, "#56b4e9", "#b8ad2e")
+SYMBOLS = (
+    "circle",
+    "square",
+    "diamond",
+    "triangle-up",
+    "triangle-down",
+    "hexagon",
+    "star",
+    "pentagon",
+)
+SEQUENTIAL = [[0, "rgba(42,122,208,0.07)"], [1, "rgba(20,104,200,1)"]]
+DIVERGING = [
+    [0, "rgba(213,94,0,1)"],
+    [0.499, "rgba(213,94,0,0.04)"],
+    [0.501, "rgba(42,122,208,0.04)"],
+    [1, "rgba(42,122,208,1)"],
+]
+HIDDEN = {"visible": False, "fixedrange": True}
+
+_AXIS = {
+    "gridcolor": FAINT,
+    "zeroline": False,
+    "automargin": True,
+    "title": {"standoff": 8},
+    "fixedrange": True,
+}
+TEMPLATE = {
+    "layout": {
+        "colorway": list(SERIES),
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "hovermode": "closest",
+        "hoverlabel": {"align": "left"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},
+    }
+}
+
+
+def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
+    base = {
+        "template": TEMPLATE,
+        "height": height,
+        "font": {"size": 13},
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "showlegend": any(trace.get("showlegend") for trace in traces),
+    }
+    # Validation would take most of a redraw; the tests validate every figure instead.
+    return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
+
+
+def text(value: object, longest: int | None = None) -> str:
+    """A user's words as Plotly text, which is otherwise read as HTML."""
+    words = str(value)
+    if longest and len(words) > longest:
+        # The end often tells similar names apart.
+        words = f"{words[: longest // 2]}…{words[-(longest // 2 - 1) :]}"
+    return html.escape(words, quote=False)
+
+
+def listed(values: Any) -> list[Any]:
+    """Plain values for JSON, with None for NaN."""
+    return [None if value != value else value for value in np.asarray(values).tolist()]
+
+
+def scatter(
+    x: Any,
+    y: Any,
+    mode: str = "markers",
+    hover: Iterable[str] | None = None,
+    name: str | None = None,
+    **more: Any,
+) -> Trace:
+    trace = {
+        "type": "scatter",
+        "x": listed(x),
+        "y": listed(y),
+        "mode": mode,
+        "showlegend": name is not None,
+    }
+    trace |= (
+        {"hoverinfo": "skip"} if hover is None else {"hoverinfo": "text", "hovertext": list(hover)}
+    )
+    return trace | ({} if name is None else {"name": name}) | more
+
+
+def segments(
+    x: Sequence[Any], y: Sequence[Any], colour: str, width: float = 2, **more: Any
+) -> Trace:
+    """Separate lines in one trace. `x` and `y` list the lines' first points, second points, …"""
+    xs, ys = (
+        np.column_stack([*points, np.full(len(points[0]), np.nan)]).ravel() for points in (x, y)
+    )
+    return scatter(xs, ys, "lines", line={"color": colour, "width": width}, **more)
+
+
+def arrowheads(
+    x: Sequence[Any],
+    y: Sequence[Any],
+    colour: str,
+    sizes: Any,
+    hover: Iterable[str] | None = None,
+    **more: Any,
+) -> Trace:
+    """Heads at the second points of `x` and `y`, pointing away from the first on any screen."""
+    xs, ys = (np.column_stack(points).ravel() for points in (x, y))
+    size = np.column_stack([np.zeros(len(xs) // 2), np.broadcast_to(sizes, len(xs) // 2)]).ravel()
+    marker = {
+        "symbol": "arrow",
+        "angleref": "previous",
+        "size": listed(size),
+        "color": colour,
+        "opacity": 1,
+        "line": {"width": 0},
+    }
+    return scatter(
+        xs, ys, hover=hover and [each for each in hover for _ in "ab"], marker=marker, **more
+    )
+
+
+def key(name: str, mode: str = "markers", **more: Any) -> Trace:
+    """An entry in the legend, with no data."""
+    return scatter([np.nan], [np.nan], mode, name=name, **more)
+
+
+def rule(
+    axis: str, at: float, on: str = "", colour: str = GREY, dash: str = "dot"
+) -> dict[str, Any]:
+    """A reference line across a panel; `on` is the panel's number."""
+    other = "y" if axis == "x" else "x"
+    return {
+        "type": "line",
+        f"{axis}ref": f"{axis}{on}",
+        f"{axis}0": at,
+        f"{axis}1": at,
+        f"{other}ref": f"{other}{on} domain",
+        f"{other}0": 0,
+        f"{other}1": 1,
+        "line": {"color": colour, "width": 1.2, "dash": dash},
+        "layer": "below",
+    }
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}} | more
+
+
+def rows_axis(labels: Sequence[str], **more: Any) -> dict[str, Any]:
+    """Labels from top to bottom at 0, 1, …. They must be text already."""
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(labels)}
+    return (
+        ticks
+        | {"range": [len(labels) - 0.5, -0.5], "showgrid": False, "ticklabelstandoff": 6}
+        | more
+    )
+
+
+def log_axis(title: str, values: Any) -> dict[str, Any]:
+    """A logarithmic axis whose ticks are written out in full."""
+    logs = np.log10(np.asarray(values, dtype=float))
+    low, high = logs.min(), logs.max()
+    pad, span = 0.04 * (high - low) + 0.005, high - low
+    if span < 0.7:
+        return axis(title, type="log", range=[low - pad, high + pad], tickformat="~g")
+    powers = range(int(np.floor(low)), int(np.ceil(high)) + 1, int(span // 6) + 1)
+    ticks = [step * 10.0**power for power in powers for step in ((1, 2, 5) if span < 2.2 else (1,))]
+    return axis(
+        title,
+        type="log",
+        range=[low - pad, high + pad],
+        tickvals=ticks,
+        ticktext=[f"{tick:,.6g}" for tick in ticks],
+    )
+
+
+def root_ticks(largest: float) -> dict[str, Any]:
+    """Ticks for an axis on which the square roots of counts are drawn."""
+    ticks = sorted({float(f"{root**2:.1g}") for root in np.linspace(0, np.sqrt(largest or 1), 6)})
+    ticks = [tick for tick in ticks if tick % 1 == 0 or largest < 1]
+    return {"tickvals": listed(np.sqrt(ticks)), "ticktext": [f"{tick:,.10g}" for tick in ticks]}
+
+
+def panels(titles: Sequence[str], gap: float = 0.04) -> dict[str, Any]:
+    """Axes and headings for panels side by side. Panel k's axes end in `panel(k)`."""
+    width = (1 - gap * (len(titles) - 1)) / len(titles)
+    layout: dict[str, Any] = {"annotations": [], "margin": {"l": 8, "r": 12, "t": 28, "b": 8}}
+    for at, title in enumerate(titles):
+        on, left = panel(at), at * (width + gap)
+        layout[f"xaxis{on}"] = {"domain": [left, min(left + width, 1)], "anchor": f"y{on}"}
+        layout[f"yaxis{on}"] = {"anchor": f"x{on}", "showticklabels": at == 0}
+        layout["annotations"].append(
+            {
+                "text": title,
+                "xref": f"x{on} domain",
+                "yref": f"y{on} domain",
+                "x": 0.5,
+                "y": 1,
+                "yanchor": "bottom",
+                "xanchor": "center",
+                "showarrow": False,
+            }
+        )
+    return layout
+
+
+def panel(at: int) -> str:
+    return str(at + 1) if at else ""
+
+
+def on_panel(at: int) -> dict[str, str]:
+    return {"xaxis": f"x{panel(at)}", "yaxis": f"y{panel(at)}"}

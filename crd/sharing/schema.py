@@ -1,0 +1,82 @@
+"""Version 1 of the saved analysis. A released field keeps its name and meaning for good."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from crd.errors import choose
+from crd.estimation.covariances import METHODS
+from crd.estimation.links import LINKS
+from crd.inference import SCALES
+
+FORMAT = "crd-analysis"
+VERSION = 1
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Choices(Strict):
+    """The model and its display. These are also the parameters of the app's address."""
+
+    formula: str
+    link: str = "exp"
+    exposure: str | None = None
+    offset: str | None = None
+    ceiling: float | None = Field(None, gt=0)
+    vcov: str = "exchangeable"
+    level: float = Field(0.95, gt=0, lt=1)
+    scale: str = "raw"
+    overlay: tuple[str, ...] = ()
+    correlations: bool = False
+    eta_intervals: bool = False
+    strongest: int = Field(60, ge=0, le=10**9)
+    size: str | None = None
+    colour: str | None = None
+
+    @field_validator("link", "vcov", "scale", "overlay")
+    @classmethod
+    def _known(cls, value: Any, info: Any) -> Any:
+        tables: dict[str, Any] = {"link": LINKS, "scale": SCALES}
+        for each in value if isinstance(value, tuple) else (value,):
+            choose(tables.get(info.field_name, METHODS), each, info.field_name)
+        return value
+
+
+class SavedFit(Choices):
+    network: int = Field(ge=0)
+    title: str = ""
+    notes: str = ""
+    name: str = ""
+    description: str = ""
+    credit: str = ""
+    dataset: str | None = None
+
+
+class SavedColumn(Strict):
+    """`levels` is None for numbers. Otherwise the values are positions in it."""
+
+    name: str
+    levels: list[str] | None = None
+
+
+class SavedNetwork(Strict):
+    ids: list[str]
+    directed: bool
+    outcome: str
+    notices: tuple[str, ...]
+    node_columns: list[SavedColumn]
+    pair_columns: list[SavedColumn]
+    listed_only: tuple[str, ...]
+    summed: bool
+    source: str
+
+
+class Manifest(Strict):
+    format: Literal["crd-analysis"]
+    version: Literal[1]
+    written_by: str
+    networks: list[SavedNetwork]
+    current: SavedFit
+    kept: dict[str, SavedFit]
