@@ -15,7 +15,8 @@ from crd.estimation.covariances import METHODS
 from crd.simulation import Independent, LogNormal, MixedEffects
 from crd.simulation.designs import Truth, fitted_design, fitted_errors, paper_design
 from crd.simulation.error_models import ErrorModel
-from crd.simulation.study import Cell, Study, pooled
+from crd.simulation.study import Cell, Study
+from crd.simulation.summaries import pooled
 
 SEED = 1
 DESIGNS = 10

@@ -76,6 +76,11 @@ def model_arguments(analysis: Analysis) -> dict[str, Any]:
     return {name: getattr(analysis, name) for name in ("link", "exposure", "offset", "ceiling")}
 
 
+def same_model(one: Analysis, other: Analysis) -> bool:
+    choices = [(each.formula, each.vcov, model_arguments(each)) for each in (one, other)]
+    return choices[0] == choices[1] and one.network._fingerprint == other.network._fingerprint
+
+
 def alpha(analysis: Analysis) -> float:
     return round(1 - analysis.level, 12)
 

@@ -30,7 +30,8 @@ from crd.sharing.saved import is_saved_analysis
 from crd.sharing.tables import csv_text
 from crd.simulation.designs import fitted_errors
 from crd.simulation.error_models import ERROR_MODELS
-from crd.simulation.study import DEFAULT_METHODS, STUDY_METHODS, overview
+from crd.simulation.study import DEFAULT_METHODS, STUDY_METHODS
+from crd.simulation.summaries import overview
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -170,20 +171,16 @@ def fit(
     if level is not None and not 0 < level < 1:
         raise CrdError(f"The level is {level:g}, but must lie between 0 and 1, such as 0.95.")
     for target in filter(None, (report, save)):
-        if (
-            nodes
-            and Path(target).resolve() == Path(nodes).resolve()
-            or (
-                Path(target).resolve() == Path(data).resolve()
-                and not (target == save and data.endswith(".crd"))
-            )
+        if (nodes and Path(target).resolve() == Path(nodes).resolve()) or (
+            Path(target).resolve() == Path(data).resolve()
+            and not (target == save and data.endswith(".crd"))
         ):
             raise CrdError(
                 f"{target} is one of the data files, and would be overwritten. Choose another name."
             )
     reading = _given(
         nodes=nodes,
-        pairs=pairs and _named_files(pairs) or None,
+        pairs=(pairs and _named_files(pairs)) or None,
         sender=sender,
         receiver=receiver,
         outcome=outcome,
@@ -261,7 +258,7 @@ def simulate(
         table = crd.simulation.coverage_study(
             truth,
             sizes=numbers,
-            errors=errors and errors.split(",") or None,
+            errors=(errors and errors.split(",")) or None,
             methods=methods.split(","),
             designs=designs,
             replicates=replicates,

@@ -11,11 +11,42 @@ from crd.estimation.arrays import Vector
 from crd.ids import label, tidy_text
 
 COUNT_NAMES = frozenset(
-    "count counts weight weights n y freq frequency value number outcome strength times".split()
+    [
+        "count",
+        "counts",
+        "weight",
+        "weights",
+        "n",
+        "y",
+        "freq",
+        "frequency",
+        "value",
+        "number",
+        "outcome",
+        "strength",
+        "times",
+    ]
 )
 NOT_COUNT_NAMES = frozenset(
-    "id did row index year month day date time week wave exposure offset days age "
-    "distance km".split()
+    [
+        "id",
+        "did",
+        "row",
+        "index",
+        "year",
+        "month",
+        "day",
+        "date",
+        "time",
+        "week",
+        "wave",
+        "exposure",
+        "offset",
+        "days",
+        "age",
+        "distance",
+        "km",
+    ]
 )
 
 

@@ -51,21 +51,29 @@ def table(results: Mapping[str, Result]) -> pd.DataFrame:
 
 def same_counts(one: Result, other: Result) -> bool:
     """Whether two fits have the same dyads with the same counts."""
-    return one.n_dyads == other.n_dyads and dyad_table(one).equals(dyad_table(other))
-
-
-def _overlap(one: Result, other: Result) -> bool:
-    """Whether the fits are to one network, though perhaps to different parts of it."""
-    if one._design and other._design and one._design.network is other._design.network:
-        return True
-    shared = (
-        dyad_table(one).merge(dyad_table(other), on=["sender", "receiver"])
-        if one._node_ids.dtype == other._node_ids.dtype
-        else ()
+    first, second = (
+        (
+            each._node_ids,
+            each._fit.problem.y,
+            each._fit.problem.dyads.sender,
+            each._fit.problem.dyads.receiver,
+        )
+        for each in (one, other)
     )
+    return all(map(np.array_equal, first, second))
+
+
+def same_network(one: Result, other: Result) -> bool:
+    """Whether the fits are to one network, though perhaps to different parts or outcomes of it."""
+    if same_counts(one, other) or (
+        one._design and other._design and one._design.network is other._design.network
+    ):
+        return True
+    ends = {"sender": str, "receiver": str}
+    shared = dyad_table(one).astype(ends).merge(dyad_table(other).astype(ends), on=list(ends))
     return 2 * len(shared) > min(one.n_dyads, other.n_dyads) and shared["observed_x"].equals(
         shared["observed_y"]
-    )  # type: ignore[call-overload]
+    )
 
 
 def added_terms(smaller: Result, larger: Result) -> list[str]:
@@ -161,7 +169,7 @@ def eta_difference(first: Result, second: Result, progress: Progress = None) -> 
         raise CrdError(
             "One network is directed and the other is not, so their η are different things."
         )
-    if _overlap(first, second):
+    if same_network(first, second):
         raise CrdError(
             "Both fits are to the same network, but this test needs two independent ones. Choose a fit to other data."
         )

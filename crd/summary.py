@@ -66,6 +66,17 @@ def eta_rows(
     return pd.DataFrame(rows)
 
 
+def eta_table(result: "Result", intervals: pd.DataFrame | None, correlations: bool) -> pd.DataFrame:
+    """The numbers of `eta_rows`, with every digit."""
+    table = pd.DataFrame({"covariance": result.eta, "correlation": result.eta_correlations})
+    if intervals is not None:
+        adjusted = f"adjusted_{'correlation' if correlations else 'covariance'}"
+        table = table.join(
+            intervals[["estimate", "lower", "upper"]].rename(columns={"estimate": adjusted})
+        )
+    return table.rename(index=eta_label).rename_axis("effect")
+
+
 def aligned(table: pd.DataFrame) -> list[str]:
     rows = [list(table.columns), *table.to_numpy().tolist()]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))

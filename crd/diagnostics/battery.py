@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from crd import diagnostics
 from crd.diagnostics.check import Check
+from crd.estimation.resampling import Progress
 from crd.results import Result
 
 # Past this many dyads, slow work waits for a request.
@@ -13,8 +14,8 @@ SIMULATED = (diagnostics.goodness_of_fit, diagnostics.rootogram)
 COMPUTED = (
     diagnostics.calibration,
     diagnostics.variance,
-    diagnostics.surprises,
     diagnostics.residual_matrix,
+    diagnostics.surprises,
     diagnostics.influence,
     diagnostics.collinearity,
     diagnostics.interval_methods,
@@ -34,7 +35,12 @@ def has_simulations(result: Result) -> bool:
     return any(isinstance(key, tuple) and key[0] == "simulated" for key in result._memo)
 
 
-def all_checks(result: Result) -> list[Check]:
+def all_checks(result: Result, progress: Progress = None) -> list[Check]:
     """On a large network, the simulated checks are included only if they have been run."""
-    simulated = SIMULATED if result.n_dyads <= LARGE or has_simulations(result) else ()
-    return [remembered(check, result) for check in (*simulated, *COMPUTED)]
+    wanted = (*(SIMULATED if result.n_dyads <= LARGE or has_simulations(result) else ()), *COMPUTED)
+    checks = []
+    for check in wanted:
+        checks.append(remembered(check, result))
+        if progress:
+            progress(len(checks) / len(wanted))
+    return checks

@@ -8,6 +8,7 @@ import pandas as pd
 from crd import locations
 from crd.analysis import Analysis
 from crd.datasets.catalogue import PAPER_FORMULA, load
+from crd.diagnostics.coefficients import collinearity
 from crd.estimation.arrays import Vector
 from crd.estimation.kinds import DIRECTED
 from crd.formatting import number
@@ -137,6 +138,30 @@ def conclusions(again: Reproduction) -> tuple[list[str], list[str]]:
     agrees = (table["p_value"] < 0.05) & (np.sign(table["estimate"]) == np.sign(published.PARAMS))
     claimed = agrees.drop(list(published.NOT_SIGNIFICANT))
     return list(claimed.index[claimed]), list(claimed.index[~claimed])
+
+
+def dropped_terms(again: Reproduction) -> str:
+    """The correlations behind the authors' choice of terms, as computed here."""
+    table = collinearity(again.preliminary).table
+
+    def strongest(rows: str, columns: str) -> str:
+        values = table.filter(regex=rows, axis=0).filter(regex=columns).to_numpy().ravel()
+        return number(values[np.abs(values).argmax()])
+
+    return (
+        f"The authors dropped close kinship, which correlates with association (up to {strongest('Relatedness', 'Association')} here); "
+        f"wealth, which correlates with fish and pigs (up to {strongest('wealth', 'fish|pigs')}); and pastor, which only two households have."
+    )
+
+
+def search_table(again: Reproduction) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "evaluations": np.arange(1, len(again.search) + 1),
+            "objective": [f"{value:,.1f}" for value in again.search],
+        }
+    )
+    return table.iloc[49::50]
 
 
 def social_relations(again: Reproduction | None) -> pd.DataFrame:

@@ -1,11 +1,11 @@
 """One function for each figure: data in, Plotly figure out."""
 
-from crd.plots.studies import coverage
+from crd.plots.checks import check
 from crd.plots.dependence import eta
 from crd.plots.descriptive import matrix, node_ties, reciprocity, totals
 from crd.plots.estimates import coefficients, predictions
-from crd.plots.checks import check
 from crd.plots.graph import network
+from crd.plots.studies import coverage
 
 __all__ = [
     "check",

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from crd.formatting import amount, number
 from crd.diagnostics.check import Check
 from crd.diagnostics.coefficients import under_methods
 from crd.estimation.covariances import METHODS
+from crd.formatting import amount, number
 from crd.inference import dyad_table, spreads
-from crd.plots.estimates import coefficients
 from crd.plots import style
 from crd.plots.descriptive import MOST_POINTS, ends, heatmap
+from crd.plots.estimates import coefficients
 from crd.plots.style import text
 from crd.results import Result
 

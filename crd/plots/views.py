@@ -76,3 +76,20 @@ def eta(analysis: Analysis, result: Result, height: int | None = None) -> go.Fig
         intervals=eta_intervals(analysis, result),
         height=height,
     )
+
+
+def for_download(
+    analysis: Analysis, result: Result, along: str | None
+) -> dict[str, tuple[str, go.Figure]]:
+    """Each figure by file name, with its label. `along` adds the expected counts."""
+    figures = {
+        "network": ("Network", network(analysis)),
+        "coefficients": ("Coefficients", coefficients(analysis, result)),
+        "eta": ("Dependence, η", eta(analysis, result)),
+    }
+    if along:
+        figures["expected_counts"] = (
+            "Expected counts",
+            estimates.predictions(result, along, alpha=alpha(analysis)),
+        )
+    return figures

@@ -60,8 +60,7 @@ def read_matrix(table: Table, name: str, decimal: str | None) -> tuple[Table, pd
     cells = table.cells
     side = (
         cells.shape[1] != len(cells)
-        or cells.columns[0] == unnamed(0)
-        and table.has_header
+        or (cells.columns[0] == unnamed(0) and table.has_header)
         or _numeric_share(cells.iloc[:, :1]) < 0.5
     )
     if not table.has_header and cells.shape[1] != len(cells) + 1:

@@ -6,22 +6,88 @@ from collections.abc import Iterable, Iterator
 from crd.columns import name_key
 
 # Each is (words for the sender, words for the receiver), the surest first.
-SENDERS = (
-    "sender source from ego giver donor origin orig src exporter winner caller initiator "
-    "aggressor actor edgefrom tail i u".split()
-)
-RECEIVERS = (
-    "receiver target to alter recipient destination dest dst importer loser callee victim "
-    "partner reciever edgeto head j v".split()
-)
+SENDERS = [
+    "sender",
+    "source",
+    "from",
+    "ego",
+    "giver",
+    "donor",
+    "origin",
+    "orig",
+    "src",
+    "exporter",
+    "winner",
+    "caller",
+    "initiator",
+    "aggressor",
+    "actor",
+    "edgefrom",
+    "tail",
+    "i",
+    "u",
+]
+RECEIVERS = [
+    "receiver",
+    "target",
+    "to",
+    "alter",
+    "recipient",
+    "destination",
+    "dest",
+    "dst",
+    "importer",
+    "loser",
+    "callee",
+    "victim",
+    "partner",
+    "reciever",
+    "edgeto",
+    "head",
+    "j",
+    "v",
+]
 TOTALS = frozenset(
-    "total totals sum sums grandtotal rowtotal columntotal coltotal rowsum colsum rowsums colsums "
-    "all summe gesamt totaal totale".split()
+    [
+        "total",
+        "totals",
+        "sum",
+        "sums",
+        "grandtotal",
+        "rowtotal",
+        "columntotal",
+        "coltotal",
+        "rowsum",
+        "colsum",
+        "rowsums",
+        "colsums",
+        "all",
+        "summe",
+        "gesamt",
+        "totaal",
+        "totale",
+    ]
 )
 ROW_NUMBERS = frozenset(
-    "x row rowid rownames rownumber index idx no nr num id unnamed0 column1".split()
+    [
+        "x",
+        "row",
+        "rowid",
+        "rownames",
+        "rownumber",
+        "index",
+        "idx",
+        "no",
+        "nr",
+        "num",
+        "id",
+        "unnamed0",
+        "column1",
+    ]
 )
-TIMES = frozenset("date time datetime timestamp year month week day wave when".split())
+TIMES = frozenset(
+    ["date", "time", "datetime", "timestamp", "year", "month", "week", "day", "wave", "when"]
+)
 
 _DIRECTIONS = (
     ("atob", "btoa"),

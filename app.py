@@ -1,0 +1,3 @@
+from crd.ui.navigation import run_app
+
+run_app()

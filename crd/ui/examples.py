@@ -1,0 +1,63 @@
+"""The gallery of example data sets, and the offer to download one."""
+
+import streamlit as st
+
+from crd.datasets.catalogue import DATASETS, fetch
+from crd.errors import CrdError
+from crd.ui import address, navigation, show, state
+
+
+def download_button(name: str, label: str, **more: object) -> bool:
+    """True once the data set has been downloaded and opened."""
+    if not st.button(
+        label,
+        key=f"fetch_{name}",
+        help="Downloads one small file from GitHub, and checks its hash.",
+        **more,
+    ):  # type: ignore[arg-type]
+        return False
+    wanted = state.visit().wanted
+    try:
+        with st.spinner("Downloading…"):
+            fetch(name)
+    except CrdError as error:
+        st.session_state["download_failure"] = str(error)
+        return False
+    address.open_link(name, wanted[1] if wanted and wanted[0] == name else {})
+    return True
+
+
+def download_failure() -> None:
+    if failure := st.session_state.pop("download_failure", None):
+        show.error(failure)
+
+
+def offer(name: str, why: str, label: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.notice(why)
+        done = download_button(name, label, type="primary")
+    download_failure()
+    if done:
+        st.rerun()
+
+
+def gallery() -> None:
+    failures = st.container()
+    for column, dataset in zip(
+        st.columns(len(DATASETS), border=True), DATASETS.values(), strict=True
+    ):
+        with column:
+            show.heading(dataset.title)
+            show.paragraph(dataset.description)
+            show.caption(dataset.credit)
+            with st.container(height="stretch", vertical_alignment="bottom"):
+                if not state.at_hand(dataset.name):
+                    opened = download_button(dataset.name, "Download and open")
+                elif opened := st.button(
+                    "Open", key=f"open_{dataset.name}", help="Go to its analysis."
+                ):
+                    state.open_dataset(dataset.name)
+        if opened:
+            st.switch_page(navigation.page("analysis"))
+    with failures:
+        download_failure()

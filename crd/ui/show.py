@@ -1,0 +1,139 @@
+"""Text, tables and figures. All text goes out as escaped HTML, so none is ever read as Markdown."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from crd.errors import CrdError
+from crd.sharing.tables import TABLE_FORMATS, as_html
+
+MOST_ROWS = 200
+MOST_CELLS = 6000
+
+
+@cache
+def _css() -> str:
+    return files("crd.ui").joinpath("style.css").read_text("utf-8")
+
+
+def stylesheet() -> None:
+    st.html(f"<style>{_css()}</style>")
+
+
+def title(text: str, under: str = "") -> None:
+    st.html(f'<h1 class="crd">{escape(text)}</h1><p class="crd quiet">{escape(under)}</p>')
+
+
+def section(text: str) -> None:
+    st.html(f'<h2 class="crd section">{escape(text)}</h2>')
+
+
+def heading(text: str) -> None:
+    st.html(f'<h2 class="crd">{escape(text)}</h2>')
+
+
+def heading_with_options(text: str, label: str = "Options") -> Any:
+    """A heading, and the popover at its right."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        heading(text)
+        return st.popover(label, type="tertiary")
+
+
+def paragraph(text: str) -> None:
+    st.html(f'<p class="crd">{escape(text)}</p>')
+
+
+def caption(text: str) -> None:
+    st.html(f'<p class="crd quiet">{escape(text)}</p>')
+
+
+def notice(text: object, tone: str = "") -> None:
+    role = "alert" if tone == "error" else "note"
+    st.html(f'<div class="crd box {tone}" role="{role}">{escape(str(text))}</div>')
+
+
+def notices(texts: Iterable[str]) -> None:
+    if items := "".join(f"<li>{escape(text)}</li>" for text in texts):
+        st.html(f'<div class="crd box" role="note"><ul class="crd">{items}</ul></div>')
+
+
+def error(cause: object) -> None:
+    notice(cause, "error")
+
+
+def statements(items: Iterable[tuple[str, str]]) -> None:
+    lines = "".join(f"<li><b>{escape(subject)}:</b> {escape(text)}</li>" for subject, text in items)
+    st.html(f'<ul class="crd">{lines}</ul>')
+
+
+def table(rows: pd.DataFrame, name: str) -> None:
+    most = min(MOST_ROWS, MOST_CELLS // max(rows.shape[1], 1))
+    st.html(
+        f'<div class="crd scroll" role="region" tabindex="0" aria-label="{escape(name)}">{as_html(rows.head(most))}</div>'
+    )
+    if len(rows) > most:
+        caption(f"The first {most} of {len(rows):,} rows.")
+
+
+def figure(
+    drawn: go.Figure, name: str, numbers: Callable[[], pd.DataFrame] | None = None, under: str = ""
+) -> None:
+    """`name` is our own wording, and unique on the page. `numbers` gives the figure as a table."""
+    key = "_".join(name.lower().split())
+    tools = ["toImage", "zoom2d", "resetScale2d"] if "network" in key else ["toImage"]
+    config = {
+        "displaylogo": False,
+        "modeBarButtons": [tools],
+        "toImageButtonOptions": {"format": "svg", "filename": key},
+    }
+    st.plotly_chart(drawn, theme=None, key=key, config=config, alt=name)
+    if under:
+        caption(under)
+    if numbers:
+        fold = st.expander("Numbers", key=f"{key}_numbers", on_change="rerun", type="compact")
+        if fold.open:
+            with fold:
+                rows = numbers()
+                table(rows, name)
+                download("Download as CSV", lambda: TABLE_FORMATS["csv"].write(rows), f"{key}.csv")
+
+
+def download(label: str, content: Callable[[], bytes | str], file_name: str, **more: Any) -> None:
+    """The content is made on the click, on another thread, where the visit is out of reach."""
+    st.download_button(
+        label, content, file_name, key=f"download_{file_name}", on_click="ignore", **more
+    )
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Show a `CrdError` in place, and go on with the rest of the page."""
+    try:
+        yield
+    except CrdError as cause:
+        error(cause)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A callback for the share done. The bar appears only if the work takes a while."""
+    place, shown = st.empty(), time.monotonic()
+
+    def report(share: float) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > 0.25:
+            place.progress(min(share, 1.0), f"{label} {share:.0%}")
+            shown = time.monotonic()
+
+    try:
+        yield report
+    finally:
+        place.empty()

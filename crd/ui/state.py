@@ -1,0 +1,177 @@
+"""One visitor's analysis and fits. Nothing here is shared between visitors."""
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from crd.analysis import Analysis, model_arguments, of_example, same_model
+from crd.datasets.catalogue import is_available
+from crd.errors import CrdError
+from crd.formula.parsing import Formula, parse
+from crd.model import fit
+from crd.reading.draft import Draft
+from crd.results import Result
+
+T = TypeVar("T")
+
+OWN = "own"
+MOST_FITS = 16
+MOST_FIT_BYTES = 400 * 2**20
+
+
+@dataclass
+class Visit:
+    analysis: Analysis
+    # The last analysis of each data set, so that looking at another loses nothing.
+    earlier: dict[str, Analysis] = field(default_factory=dict)
+    fits: dict[Hashable, dict[str, Result] | CrdError] = field(default_factory=dict)
+    # Part of every widget's key. It changes with the data, so no widget keeps a stale value.
+    generation: int = 0
+    # What the pickers show while the typed formula cannot be read.
+    readable: Formula | None = None
+    # An example that must be downloaded first, and the choices of the link that asked for it.
+    wanted: tuple[str, dict[str, str]] | None = None
+    message: str = ""
+    address: dict[str, str] | None = None
+    draft: Draft = field(default_factory=Draft)
+
+
+def visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state["visit"] = Visit(
+            of_example("food_sharing" if is_available("food_sharing") else "village")
+        )
+    return st.session_state["visit"]
+
+
+def analysis() -> Analysis:
+    return visit().analysis
+
+
+def slot(of: Analysis) -> str:
+    return of.dataset or OWN
+
+
+def change(**choices: Any) -> None:
+    current = visit()
+    formula()
+    if choices.get("link", current.analysis.link) != current.analysis.link:
+        scale = current.analysis.scale
+        choices = {"ceiling": None, "scale": "raw" if scale == "ratio" else scale} | choices
+    current.analysis, current.message = replace(current.analysis, **choices), ""
+
+
+def open_analysis(new: Analysis) -> None:
+    """Switch to other data. Kept fits come along, and a clash of names loses neither."""
+    current = visit()
+    kept = dict(current.analysis.kept)
+    for name, each in new.kept.items():
+        clash = name in kept and not same_model(kept[name], each)
+        kept[free_name(name, kept) if clash else name] = each
+    current.earlier[slot(current.analysis)] = replace(current.analysis, kept={})
+    current.analysis = replace(new, kept=kept)
+    current.generation += 1
+    current.readable, current.wanted, current.message = None, None, ""
+
+
+def free_name(name: str, taken: Any) -> str:
+    return next(
+        each
+        for each in (name, *(f"{name} ({k})" for k in range(2, len(taken) + 3)))
+        if each not in taken
+    )
+
+
+def at_hand(name: str) -> bool:
+    return name == slot(analysis()) or name in visit().earlier or is_available(name)
+
+
+def example(name: str) -> Analysis:
+    """An example with its default choices. This visitor may have uploaded its file."""
+    held = analysis() if slot(analysis()) == name else visit().earlier.get(name)
+    return of_example(name, held.network if held else None)
+
+
+def open_dataset(name: str) -> None:
+    """Open an example or the last upload; if it needs a download, ask for that."""
+    if name == slot(analysis()):
+        visit().wanted = None
+    elif at_hand(name):
+        open_analysis(visit().earlier.get(name) or of_example(name))
+    else:
+        visit().wanted = (name, {})
+
+
+def formula() -> Formula:
+    """The formula, or the last one that could be read."""
+    current = visit()
+    with suppress(CrdError):
+        current.readable = parse(current.analysis.formula)
+    return current.readable or Formula(current.analysis.network.outcome, ())
+
+
+def result(of: Analysis) -> Result:
+    """The fit, computed once for each model. The least recently used ones are let go."""
+    fits = visit().fits
+    key = (of.network, of.formula, *model_arguments(of).values())
+    found = fits.pop(key, None)
+    if found is None:
+        try:
+            found = {"poisson": fit(of.formula, of.network, vcov="poisson", **model_arguments(of))}
+        except CrdError as error:
+            found = CrdError(str(error))
+    fits[key] = found
+    _trim(fits)
+    if isinstance(found, CrdError):
+        raise CrdError(str(found))
+    if of.vcov not in found:
+        found[of.vcov] = found["poisson"].with_vcov(of.vcov)
+    return found[of.vcov]
+
+
+def _trim(fits: dict[Hashable, dict[str, Result] | CrdError]) -> None:
+    kept = {
+        (each.network, each.formula, *model_arguments(each).values())
+        for each in analysis().kept.values()
+    }
+    others = [key for key in fits if key not in kept]
+    held = 0
+    for age, key in enumerate(reversed(others)):
+        found = fits[key]
+        held += (
+            0
+            if isinstance(found, CrdError)
+            else found["poisson"]._fit.problem.X.nbytes + 48 * found["poisson"].n_dyads
+        )
+        if age >= MOST_FITS or (age and held > MOST_FIT_BYTES):
+            del fits[key]
+
+
+def remembered(of: Result, key: Hashable, compute: Callable[[], T]) -> T:
+    """Compute something once for a fit and its interval method."""
+    if (key, of.vcov) not in of._memo:
+        of._memo[key, of.vcov] = compute()
+    return of._memo[key, of.vcov]
+
+
+def widget(
+    name: str, value: Any, on_change: Callable[[Any], object], lasting: bool = False
+) -> dict[str, Any]:
+    """Arguments that make a widget show `value`, and hand each change to `on_change`."""
+    key = name if lasting else local(name)
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def bound(choice: str) -> dict[str, Any]:
+    """Arguments that tie a widget to one field of the analysis."""
+    return widget(choice, getattr(analysis(), choice), lambda value: change(**{choice: value}))
+
+
+def local(name: str) -> str:
+    """A widget key that lasts as long as the current data."""
+    return f"{name}_{visit().generation}"

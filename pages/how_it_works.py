@@ -1,0 +1,162 @@
+"""What do the η mean?"""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from crd import plots
+from crd.estimation.kinds import DIRECTED
+from crd.plots import lessons as figures
+from crd.plots.dependence import eta_bars
+from crd.simulation import lessons
+from crd.summary import eta_label
+from crd.ties import ties
+from crd.ui import navigation, show
+
+navigation.require_frame()
+show.title(
+    "How it works",
+    "Gifts among 25 simulated households, in five steps. Every picture follows the sliders.",
+)
+
+# Nothing of a visitor's enters these, so all visitors can share them.
+lesson = st.cache_resource(lessons.lesson, max_entries=32, show_spinner=False)
+interval_stack = st.cache_resource(lessons.interval_stack, max_entries=32, show_spinner=False)
+
+with st.sidebar:
+    show.heading("The hidden effects")
+    strengths = [
+        st.slider(
+            label,
+            0.0,
+            1.0,
+            start,
+            0.05,
+            help=meaning,
+            key=f"lesson_{label}",
+            persist_state="session",
+        )
+        for label, start, meaning in (
+            (
+                "Sender effect",
+                0.5,
+                "How much households differ in generosity, beyond their harvest.",
+            ),
+            ("Receiver effect", 0.3, "How much households differ in what they attract."),
+            (
+                "Pair effect",
+                0.5,
+                "How much pairs differ in closeness, which raises gifts both ways.",
+            ),
+        )
+    ]
+    seed = st.number_input(
+        "Village number",
+        1,
+        9999,
+        1,
+        help="Another number draws other households.",
+        key="lesson_seed",
+        persist_state="session",
+    )
+now = lesson(*strengths, seed)
+
+steps = (
+    (
+        "expected",
+        "1. Covariates set the expected count",
+        "Households lower down harvest more, and are expected to give more.",
+    ),
+    (
+        "error",
+        "2. Hidden effects multiply it",
+        "Generous senders make rows, popular receivers columns, close pairs mirrored cells.",
+    ),
+    (
+        "gifts",
+        "3. Chance gives the counts",
+        "Each count is a Poisson draw around the product of the first two pictures.",
+    ),
+)
+for column, (name, heading, text) in zip(st.columns(3, gap="medium"), steps, strict=True):
+    with column:
+        show.heading(heading)
+        show.figure(
+            plots.matrix(now.network, name, height=250),
+            f"Matrix of {name}",
+            ties(now.network, name).matrix,
+            text,
+        )
+
+left, right = st.columns(2, gap="large")
+with left:
+    show.section("The network that results")
+    under = "Blue: the 60 strongest ties. Node size: harvest."
+    show.figure(
+        plots.network(now.network, size="harvest", height=310), "Simulated network", under=under
+    )
+with right:
+    show.section("4. Five numbers, η, sum up the hidden effects")
+    etas = {
+        "True": pd.Series(now.true_eta, now.result.eta.index),
+        "Estimated from this network": now.result.eta,
+    }
+    under = "A dyad is one direction of a pair. Each η is the covariance of the two dyads in its diagram."
+    show.figure(
+        eta_bars(etas, "Covariance of the errors", height=310),
+        "True and estimated eta",
+        lambda: pd.DataFrame(etas).rename(index=eta_label),
+        under,
+    )
+show.statements((eta_label(kind.name), f"{kind.meaning}.") for kind in DIRECTED)
+
+show.section("5. Ignore them, and the intervals are too narrow")
+show.paragraph(
+    "Here are 95% intervals for the harvest’s slope in 100 such villages. About 5 should miss the truth, the blue line. "
+    "Plain Poisson takes a household’s 24 dyads for 24 independent facts; the other two methods know better."
+)
+stack = interval_stack(*strengths, seed)
+show.figure(figures.interval_stack(stack, lessons.TRUE_SLOPE), "Stack of intervals", lambda: stack)
+
+show.section("Why five numbers are enough")
+show.paragraph(
+    "Five households, A to E, make 20 dyads, so their errors have a 20 × 20 covariance matrix, Ωₑ. If the households’ names "
+    "do not matter, a covariance can depend only on how two dyads share households. There are five ways, and the rest is zero."
+)
+left, right = st.columns([3, 2], gap="large", vertical_alignment="center")
+with left:
+    show.figure(
+        figures.covariance_pattern(lessons.kind_matrix()), "Covariance matrix", lessons.kind_matrix
+    )
+with right:
+    show.figure(figures.kind_key(), "Key to the colours")
+
+show.section("Not every η is possible")
+show.paragraph(
+    "No sum of errors can have a negative variance, so the five eigenvalues of Ωₑ must be 0 or more. Try raising reciprocity above the variance."
+)
+left, right = st.columns([1, 2], gap="large")
+with left:
+    eta = [
+        st.slider(
+            eta_label(kind.name),
+            -1.0,
+            1.0,
+            start,
+            0.05,
+            help=f"{kind.meaning.capitalize()}.",
+            key=f"space_{kind.name}",
+            persist_state="session",
+        )
+        for kind, start in zip(DIRECTED, (0.7, 0.3, 0.1, 0.1, 0.0), strict=True)
+    ]
+with right:
+    conditions = lessons.conditions(np.array(eta), lessons.NODES)
+    show.table(conditions, "Conditions")
+    show.caption(
+        f"n = {lessons.NODES} households. a, ι and κ are combinations of the η, given in section 2.2 of the paper."
+    )
+    for condition in conditions.loc[~conditions["holds"], "condition"]:
+        show.notice(f"Impossible. {condition}.", "warning")
+    if conditions["holds"].all():
+        show.notice("This η is possible.", "passed")
