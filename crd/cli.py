@@ -80,15 +80,20 @@ def fetch(
         raise CrdError("\n".join(failures))
 
 
+def _example(name: str, network: crd.Network | None = None) -> Analysis:
+    # Only the app opens an example on another interval method than the paper's.
+    return replace(of_example(name, network), vcov="exchangeable")
+
+
 def _analysis(data: str, formula: str | None, reading: dict[str, Any]) -> Analysis:
     if data in DATASETS and not Path(data).is_file():
-        found = of_example(data)
+        found = _example(data)
     elif not Path(data).suffix and not Path(data).exists():
         raise CrdError(f'There is no file or data set "{data}". {suggestion(data, DATASETS)}')
     elif is_saved_analysis(file := open_file(data)):
         found = crd.sharing.load(file)
     elif not reading and (known := recognise(file.content)):
-        found = of_example(known.name, known.loader(file.content))
+        found = _example(known.name, known.loader(file.content))
     else:
         if formula:
             reading = {"outcome": parse(formula).outcome} | reading
@@ -170,17 +175,11 @@ def fit(
     write = choose(OUTPUTS, output, "output format")
     if level is not None and not 0 < level < 1:
         raise CrdError(f"The level is {level:g}, but must lie between 0 and 1, such as 0.95.")
-    for target in filter(None, (report, save)):
-        if (nodes and Path(target).resolve() == Path(nodes).resolve()) or (
-            Path(target).resolve() == Path(data).resolve()
-            and not (target == save and data.endswith(".crd"))
-        ):
-            raise CrdError(
-                f"{target} is one of the data files, and would be overwritten. Choose another name."
-            )
+    files = _named_files(pairs or [])
+    _protect([data, nodes, *files.values()], [report, None if data.endswith(".crd") else save])
     reading = _given(
         nodes=nodes,
-        pairs=(pairs and _named_files(pairs)) or None,
+        pairs=files or None,
         sender=sender,
         receiver=receiver,
         outcome=outcome,
@@ -202,9 +201,6 @@ def fit(
     if link not in (None, analysis.link):
         analysis = replace(analysis, ceiling=None, scale="raw")
     analysis = replace(analysis, **_given(link=link, ceiling=ceiling, vcov=vcov, level=level))
-    if analysis.dataset and vcov is None and data in DATASETS:
-        # Only the app opens an example on another method than the paper's.
-        analysis = replace(analysis, vcov="exchangeable")
     result = analysis.fit()
     simulated = [f"{analysis.name}: {analysis.credit}."] if analysis.dataset == "village" else []
     for notice in (*simulated, *result.notices):
@@ -214,6 +210,14 @@ def fit(
         crd.sharing.save_report(analysis, report)
     if save:
         crd.sharing.save(analysis, save)
+
+
+def _protect(sources: list[str | None], targets: list[str | None]) -> None:
+    for target in filter(None, targets):
+        if Path(target).resolve() in {Path(source).resolve() for source in filter(None, sources)}:
+            raise CrdError(
+                f"{target} is one of the data files, and would be overwritten. Choose another name."
+            )
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -17,11 +17,15 @@ from crd.network import Network, counts, pair_column
 MOST_MATRIX_ROWS = 150
 
 
+def nodes_per_cell(n_nodes: int) -> int:
+    return -(-n_nodes // MOST_MATRIX_ROWS)
+
+
 def binned_matrix(
     sender: Codes, receiver: Codes, values: Vector, ids: pd.Index, order: Codes, directed: bool
 ) -> pd.DataFrame:
     """Values by sender and receiver in the given order; for many nodes, means over runs of them."""
-    run = -(-len(order) // MOST_MATRIX_ROWS)
+    run = nodes_per_cell(len(order))
     size = -(-len(order) // run)
     place = np.argsort(order) // run
     cells = place[sender] * size + place[receiver]
@@ -34,11 +38,9 @@ def binned_matrix(
         f"{first} +{min(run, len(order) - at * run) - 1}" if run > 1 else str(first)
         for at, first in enumerate(ids[order[::run]])
     ]
-    table = pd.DataFrame(
+    return pd.DataFrame(
         total / np.where(seen > 0, seen, np.nan), pd.Index(labels, name="node"), labels
     )
-    table.attrs["nodes_per_cell"] = run
-    return table
 
 
 @dataclass(frozen=True, eq=False)

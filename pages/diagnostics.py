@@ -42,10 +42,13 @@ with st.container():
     with show.progress("Checking…") as progress:
         checks = battery.all_checks(result, progress)
 
-for start in range(0, len(checks), 2):
-    for column, check in zip(st.columns(2, gap="large"), checks[start : start + 2], strict=True):
+*paired, methods, fitting = checks
+for start in range(0, len(paired), 2):
+    for column, check in zip(st.columns(2, gap="large"), paired[start : start + 2], strict=True):
         with column:
             panel(check)
+panel(methods)
+panel(fitting)
 
 with overall:
     if flagged := [check.title.lower() for check in checks if not check.passed]:

@@ -7,6 +7,7 @@ from crd.analysis import outcome_ties
 from crd.plots import views
 from crd.plots.descriptive import MOST_PARTNERS, MOST_POINTS
 from crd.plots.layout import drawing
+from crd.ties import nodes_per_cell
 from crd.ui import navigation, panels, show, sidebar, state
 
 navigation.require_frame()
@@ -34,8 +35,11 @@ order = st.selectbox(
     persist_state="session",
     width=320,
 )
-run = ties.matrix(order).attrs["nodes_per_cell"]
-under = "Darker is more." + f" Each cell is the mean over {run} × {run} nodes." * (run > 1)
+run = nodes_per_cell(network.n_nodes)
+under = (
+    "A stronger blue is a larger count."
+    + f" Each cell is the mean over {run} × {run} nodes." * (run > 1)
+)
 show.figure(
     plots.matrix(network, ties.outcome, order=order), "Matrix", lambda: ties.matrix(order), under
 )

@@ -69,8 +69,13 @@ with left:
     show.caption("* marks a 95% interval that excludes zero.")
 if again:
     with right:
-        figure = lessons.search(again.search, reproduction.EVALUATIONS, again.converged.objective)
-        under = "The default search of R’s optim, replayed from zero, and then left to run on."
+        figure = lessons.search(
+            again.search,
+            reproduction.EVALUATIONS,
+            again.stopped.objective,
+            again.converged.objective,
+        )
+        under = "The default search of R’s optim, replayed from zero, and then left to run on past its limit."
         show.figure(figure, "Simplex search", lambda: reproduction.search_table(again), under)
     hold, fall = reproduction.conclusions(again)
     show.statements(
@@ -100,7 +105,7 @@ show.caption(
 )
 
 show.section("6. The simulation, in full" if again else "The simulation, in full")
-study = st.cache_resource(reproduction.full_study, show_spinner=False)()
+study = lab.stored_study()
 errors = st.segmented_control(
     "Errors",
     list(study["errors"].unique()),
@@ -109,7 +114,7 @@ errors = st.segmented_control(
     format_func=lambda name: ERROR_MODELS[name].label,
     help="The paper's supplement also uses Gamma errors; ours may differ from theirs.",
 )
-lab.figures(study[study["errors"] == errors])
+lab.figures(study[study["errors"] == errors], 0.05)
 show.caption("From a stored results file, made by this command:")
 st.code(reproduction.STUDY_COMMAND, None, wrap_lines=True)
 show.table(reproduction.simulation_etas(), "Printed and exact eta")

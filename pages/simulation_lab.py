@@ -62,7 +62,7 @@ if own:
     described = f"{analysis.name}, {analysis.formula}, {analysis.link} link"
 else:
     designs = third.number_input(
-        "Designs", 1, 15, 8, help="Draws of the covariates at each size.", **lab.kept("designs")
+        "Designs", 1, 15, 5, help="Draws of the covariates at each size.", **lab.kept("designs")
     )
     sizes = sorted(
         fourth.multiselect(

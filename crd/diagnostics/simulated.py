@@ -43,7 +43,8 @@ def network_statistics(y: Vector, dyads: Dyads) -> dict[str, float]:
 def _bin_edges(y: Vector) -> Vector:
     """The lowest count of each bin; the last bin has no upper end."""
     top = max(np.ceil(np.quantile(y, 0.97)), 3)
-    return np.unique(np.linspace(0, top, int(min(top + 1, MOST_BINS))).round())
+    # Zero has a bin to itself, and the others are equally wide.
+    return np.append(0, np.arange(1, top + 1, np.ceil(top / MOST_BINS)))
 
 
 def _frequencies(y: Vector, edges: Vector) -> Vector:

@@ -37,5 +37,8 @@ def cross_validated_shorth(zeta: Vector) -> tuple[float, int]:
         estimates = np.array([positive_shorth(rest, k) for k in sizes])
         # The mean squared distance, less the held-out variance, which is the same for every k.
         loss += estimates * (estimates - 2 * ordered[fold == held_out].mean())
+        # A k with no window in a fold would be scored on the stand-in 0, which beats any positive
+        # estimate here, and then give the midpoint of the two most extreme values on all the data.
+        loss[estimates == 0] = np.inf
     k = sizes[int((loss <= loss.min() + TIE * (1 + abs(loss.min()))).argmax())]
     return positive_shorth(ordered, k), k

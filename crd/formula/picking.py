@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from crd import columns
+from crd.formula.functions import NODE_TERMS
 from crd.formula.parsing import Expression, Formula, Term, term_text
 from crd.formula.words import capitalised, term_words, words
 from crd.network import Network
@@ -34,12 +35,12 @@ def _offered(network: Network, taken: set[str | None]) -> list[Term]:
     terms = [Expression("name", name) for name in network.pair_columns if name not in taken]
     for name, column in network.nodes.items():
         if columns.is_numeric(column):
-            functions = ["sender", "receiver", "absdiff", "total", "product"] + ["same"] * (
+            functions = ["sender", "receiver", "diff", "absdiff", "total", "product"] + ["same"] * (
                 column.nunique() <= 6
             )
         else:
             functions = ["sender", "receiver", "same"]
-        usable = functions if network.directed else functions[2:]
+        usable = [each for each in functions if network.directed or NODE_TERMS[each].symmetric]
         terms += [Expression("call", function, (Expression("name", name),)) for function in usable]
     return [(term,) for term in terms]
 

@@ -84,7 +84,7 @@ def reproduce(network: Network | None = None) -> Reproduction:
         fit(PRELIMINARY_FORMULA, network, exposure="exposure"),
         converged,
         evaluate(PAPER_FORMULA, network, stopped.params.tolist(), exposure="exposure"),
-        simplex.maximise(objective, size, 8 * EVALUATIONS).best_so_far,
+        simplex.maximise(objective, size, 3 * EVALUATIONS).best_so_far,
     )
 
 

@@ -14,6 +14,7 @@ from crd.plots.descriptive import MOST_POINTS, ends, heatmap
 from crd.plots.estimates import coefficients
 from crd.plots.style import text
 from crd.results import Result
+from crd.ties import nodes_per_cell
 
 MOST_NODES = 30
 
@@ -105,7 +106,9 @@ def rootogram(table: pd.DataFrame) -> go.Figure:
             ),
         ],
         340,
-        xaxis=style.axis("Count", tickvals=x.tolist(), ticktext=table["count"].tolist()),
+        xaxis=style.axis(
+            "Count", tickvals=x.tolist(), ticktext=table["count"].tolist(), tickfont={"size": 11}
+        ),
         yaxis=style.axis("Dyads (square-root scale)", **style.root_ticks(table["simulated"].max())),
         shapes=[style.rule("y", 0, dash="solid")],
     )
@@ -182,7 +185,7 @@ def variance(result: Result, table: pd.DataFrame) -> go.Figure:
 
 
 def residual_matrix(result: Result, table: pd.DataFrame) -> go.Figure:
-    run = table.attrs.get("nodes_per_cell", 1)
+    run = nodes_per_cell(result.n_nodes)
     titles = ends(result._fit.problem.dyads.directed)
     titles = (titles[0], titles[1] + f" (each cell is a mean over {run} × {run} nodes)" * (run > 1))
     reach = max(3 / run, 0.5)
@@ -193,7 +196,7 @@ def residual_matrix(result: Result, table: pd.DataFrame) -> go.Figure:
         colorscale=style.DIVERGING,
         zmin=-reach,
         zmax=reach,
-        colorbar={"title": {"text": "Residual"}},
+        colorbar=style.colour_bar("Scaled residual"),
     )
 
 
@@ -213,7 +216,7 @@ def influence(table: pd.DataFrame) -> go.Figure:
         colorscale=style.DIVERGING,
         zmin=-reach,
         zmax=reach,
-        colorbar={"title": {"text": "Change,<br>in errors"}},
+        colorbar=style.colour_bar("Change, in standard errors"),
     )
 
 
@@ -224,7 +227,7 @@ def collinearity(table: pd.DataFrame, height: int = 420) -> go.Figure:
         colorscale=style.DIVERGING,
         zmin=-1,
         zmax=1,
-        colorbar={"title": {"text": "Correlation"}},
+        colorbar=style.colour_bar("Correlation"),
     )
 
 

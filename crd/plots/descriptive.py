@@ -40,7 +40,6 @@ def heatmap(
         "xgap": int(len(across) <= 40),
         "ygap": int(len(rows) <= 40),
     }
-    trace["colorbar"] = {"thickness": 10, "outlinewidth": 0, "len": 0.8} | trace.get("colorbar", {})
 
     def ticks(names: list[str], most: int) -> dict[str, Any]:
         step = -(-len(names) // most)
@@ -54,7 +53,11 @@ def heatmap(
     return style.figure(
         [cells | trace],
         height,
-        xaxis=style.axis(titles[1], **ticks(across, 30 if height > 300 else 13)),
+        xaxis=style.axis(
+            titles[1],
+            **ticks(across, 30 if height > 300 else 7),
+            tickangle=-90 if max(map(len, across)) > 2 else "auto",
+        ),
         yaxis=style.axis(
             titles[0], autorange="reversed", **ticks(rows, max((height - 60) // 13, 1))
         ),
@@ -77,9 +80,9 @@ def matrix(
     found = ties(network, outcome)
     table = found.matrix(order)
     largest = float(np.fmax.reduce(table.to_numpy().ravel(), initial=0))
-    bar = style.root_ticks(largest) | {
-        "title": {"text": text(capitalised(name_words(found.outcome)), 12)}
-    }
+    bar = style.colour_bar(
+        text(capitalised(name_words(found.outcome)), 24), **style.root_ticks(largest)
+    )
     return heatmap(
         table,
         height,

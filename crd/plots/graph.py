@@ -106,7 +106,13 @@ def _tie_traces(
     ]
     if found.directed:
         x, y = np.array([along(HEAD_AT - 0.08), along(HEAD_AT)]).transpose(2, 0, 1)
-        yield style.arrowheads(x, y, colour, (4 if colour == WEAK else 6.5) + 2 * widths, hover)
+        yield style.arrowheads(
+            x,
+            y,
+            colour,
+            (4 if colour == WEAK else 6.5 if height < 400 else 8.5) + 2 * widths,
+            hover,
+        )
     else:
         yield style.scatter(*along(0.5).T, hover=hover, marker={"color": style.CLEAR, "size": 8})
 
@@ -156,12 +162,7 @@ def _node_traces(
     }
     values = found.measure(colour).iloc[nodes] if colour else None
     if values is not None and columns.is_numeric(values):
-        bar = {
-            "thickness": 10,
-            "len": 0.6,
-            "outlinewidth": 0,
-            "title": {"text": text(name_words(str(colour)), 14)},
-        }
+        bar = style.colour_bar(text(capitalised(name_words(str(colour))), 24), len=0.6)
         marker |= {
             "color": style.listed(values),
             "colorscale": NODE_SCALE,

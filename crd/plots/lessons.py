@@ -42,9 +42,9 @@ def kind_key() -> go.Figure:
     return style.figure(
         [*diagrams(names, True, KIND_COLOURS), swatches],
         300,
-        xaxis=style.HIDDEN | {"domain": [0.65, 0.9]},
+        xaxis=style.HIDDEN | {"domain": [0.5, 0.65]},
         yaxis=style.rows_axis([""] * 5, visible=False),
-        **diagram_axes(names, 0.6),
+        **diagram_axes(names, 0.5),
     )
 
 
@@ -93,10 +93,9 @@ def interval_stack(table: pd.DataFrame, truth: float) -> go.Figure:
     return style.figure(traces, 470, shapes=shapes, **layout)
 
 
-def search(best_so_far: Vector, stop: int, maximum: float) -> go.Figure:
+def search(best_so_far: Vector, stop: int, reached: float, maximum: float) -> go.Figure:
     """The objective against the number of evaluations."""
     x = np.arange(1, len(best_so_far) + 1)[::5]
-    reached = best_so_far[stop - 1]
     traces = [
         style.scatter(
             x,

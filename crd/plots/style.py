@@ -19,6 +19,9 @@ FAINT = "rgba(138,145,156,0.22)"
 CLEAR = "rgba(0,0,0,0)"
 NODE_FILL = "#e4e8ee"
 INK = "#1f2733"
+# The app's stylesheet gives text of exactly this colour the colour of the theme.
+TEXT = "#2b3442"
+FONT = '"Source Sans", system-ui, Helvetica, Arial, sans-serif'
 # Okabe and Ito's colours, which stay apart under colour blindness.
 SERIES = (ACCENT, "#e69f00", "#009e73", "#cc79a7", GREY, WARM, "#56b4e9", "#b8ad2e")
 SYMBOLS = (
@@ -44,7 +47,9 @@ _AXIS = {
     "gridcolor": FAINT,
     "zeroline": False,
     "automargin": True,
-    "title": {"standoff": 8},
+    "title": {"standoff": 8, "font": {"size": 13}},
+    "ticklabelstandoff": 3,
+    "ticks": "",
     "fixedrange": True,
 }
 TEMPLATE = {
@@ -53,7 +58,12 @@ TEMPLATE = {
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "hovermode": "closest",
-        "hoverlabel": {"align": "left"},
+        "hoverlabel": {
+            "align": "left",
+            "bgcolor": "white",
+            "bordercolor": GREY,
+            "font": {"color": INK},
+        },
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},
     }
 }
@@ -63,7 +73,7 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
     base = {
         "template": TEMPLATE,
         "height": height,
-        "font": {"size": 13},
+        "font": {"size": 13, "color": TEXT, "family": FONT},
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
@@ -165,6 +175,17 @@ def rule(
     }
 
 
+def colour_bar(title: str, **more: Any) -> dict[str, Any]:
+    heading = {"text": title, "side": "right", "font": {"size": 12}}
+    return {
+        "thickness": 10,
+        "outlinewidth": 0,
+        "len": 0.85,
+        "title": heading,
+        "tickfont": {"size": 11},
+    } | more
+
+
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": title}} | more
 
@@ -199,8 +220,11 @@ def log_axis(title: str, values: Any) -> dict[str, Any]:
 
 def root_ticks(largest: float) -> dict[str, Any]:
     """Ticks for an axis on which the square roots of counts are drawn."""
-    ticks = sorted({float(f"{root**2:.1g}") for root in np.linspace(0, np.sqrt(largest or 1), 6)})
-    ticks = [tick for tick in ticks if tick % 1 == 0 or largest < 1]
+    top, ticks = np.sqrt(largest or 1), [0.0]
+    lowest = 0 if largest >= 1 else int(np.log10(top**2)) - 2
+    for tick in (step * 10.0**power for power in range(lowest, 31) for step in (1, 2, 5)):
+        if np.sqrt(ticks[-1]) + top / 7 <= np.sqrt(tick) <= 1.02 * top:
+            ticks.append(tick)
     return {"tickvals": listed(np.sqrt(ticks)), "ticktext": [f"{tick:,.10g}" for tick in ticks]}
 
 

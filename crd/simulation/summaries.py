@@ -76,6 +76,9 @@ def verdict(table: pd.DataFrame, alpha: float) -> str:
                 if high.any()
                 else f"Close to {percent(nominal)}"
             )
+            astray = part.loc[low if low.any() else high, "n"].unique()
+            if 0 < len(astray) < part["n"].nunique():
+                judged += f" at {joined(list(map(str, astray)))} nodes"
         groups.setdefault(judged, []).append(STUDY_METHODS[method])
     failed = pooled(table, ["method", "term"])["failed"].max()
     sentences = [f"{judged}: {joined(methods)}." for judged, methods in sorted(groups.items())]

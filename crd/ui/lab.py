@@ -12,6 +12,7 @@ from crd import plots
 from crd.estimation.kinds import DIRECTED
 from crd.formatting import number
 from crd.formula.words import capitalised, name_words
+from crd.paper import full_study
 from crd.sharing.tables import TABLE_FORMATS
 from crd.simulation.error_models import ERROR_MODELS, ErrorModel, LogNormal
 from crd.simulation.study import Study
@@ -23,6 +24,9 @@ PARALLEL_FROM_SECONDS = 20
 MOST_WORKERS = 4
 # joblib keeps one pool of processes, and stopping a study ends it. So one study has it at a time.
 _POOL = threading.Lock()
+
+
+stored_study = st.cache_resource(full_study, show_spinner=False)
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,8 @@ def run_button(study: Study, description: str) -> None:
         stop.empty()
 
 
-def figures(table: pd.DataFrame, alpha: float = 0.05) -> None:
+def figures(table: pd.DataFrame, alpha: float) -> None:
+    show.notice(verdict(table, alpha))
     boxes = "Each box spans the designs. " if table["design"].nunique() > 1 else ""
     under = (
         f"{boxes}A method is right when it stays in the grey band. The oracle is told the true η."
@@ -132,10 +137,17 @@ def results() -> None:
             "The lab draws many networks from a model whose coefficients are known, fits each one, and counts how often "
             "each method’s interval holds the truth. A 95% interval should do so 95 times in 100. Run a study to see."
         )
+        show.section("Until then: the paper’s own study, from stored results")
+        stored = stored_study()
+        show.figure(
+            plots.coverage(stored[stored["errors"] == "mixed"]),
+            "Stored study",
+            lambda: stored,
+            "Mixed-effects errors; 15 designs of 1,000 replicates.",
+        )
         return
     show.section("Results")
     show.caption(outcome.description)
-    show.notice(verdict(outcome.table, outcome.alpha))
     figures(outcome.table, outcome.alpha)
     show.download(
         "Download the results as CSV",

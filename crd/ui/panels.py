@@ -23,7 +23,7 @@ from crd.results import Result
 from crd.summary import coefficient_rows, eta_rows
 from crd.ui import show, state
 
-UPPER_HEIGHT = 300
+UPPER_HEIGHT = 315
 LOWER_HEIGHT = 250
 MOST_FINDINGS = 5
 

@@ -118,11 +118,10 @@ def _columns(analysis: Analysis) -> None:
         for name, column in network._columns.items()
         if columns.is_numeric(column) or name == outcome
     ]
-    left, right = st.columns(2, gap="xsmall")
-    left.selectbox(
+    st.selectbox(
         "Outcome",
         numeric,
-        None,
+        0 if outcome else None,
         help="The counts to explain.",
         **state.widget(
             "outcome",
@@ -135,7 +134,7 @@ def _columns(analysis: Analysis) -> None:
     options = dict.fromkeys(
         [*(name for name in numeric if name != outcome), *filter(None, [chosen])]
     )
-    right.selectbox(
+    st.selectbox(
         role.capitalize(),
         options,
         None,

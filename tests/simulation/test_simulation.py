@@ -1,0 +1,119 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import crd
+from benchmarks import coverage
+from crd.simulation import Gamma, Independent, LogNormal, MixedEffects, coverage_study, lessons
+from crd.simulation.designs import all_dyads
+from crd.simulation.summaries import pooled, verdict
+from tests.support import close, dense_kinds
+
+MODELS = [
+    Independent(),
+    MixedEffects(),
+    MixedEffects(0.5, -0.5, 4, 2, -0.7, 1, 3, -1, 0.5),
+    Gamma(),
+    LogNormal([0.6, 0.25, 0.1, 0.15, -0.05]),
+    LogNormal([0.6, -0.3, 0, 0.1, 0]),
+    LogNormal([0.6, 0.9, 0.3, -0.1, 0]),
+    LogNormal([0.5, 0.15]),
+]
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
+def test_sample_moments_are_the_true_eta(model):
+    dyads, rng = all_dyads(10, len(model.eta) == 5), np.random.default_rng(0)
+    S = dense_kinds(dyads.sender, dyads.receiver, dyads.directed)
+    u = np.array([model.draw(rng, dyads) for _ in range(4000)]) - 1
+    moments = np.column_stack(
+        [u.mean(axis=1), *(np.sum(u @ each * u, axis=1) / each.sum() for each in S)]
+    )
+    error = moments.std(axis=0) / np.sqrt(len(u))
+    assert (np.abs(moments.mean(axis=0) - [0, *model.eta]) < 4 * error).all()
+    assert error.max() < 0.02
+
+
+def test_the_exact_eta_of_the_papers_settings():
+    close(Independent().eta, [0.965, 0, 0, 0, 0], 0, 5e-4)
+    close(MixedEffects().eta, [0.13328, 0.01803, 0.00662, 0.02333, 0.00302], 0, 5e-6)
+
+
+def test_an_eta_that_log_normal_errors_cannot_have_becomes_the_nearest_and_says_so():
+    errors = LogNormal([0.5, 0.2, 0.1, -0.1, 0])
+    close(errors.eta, [0.5, 0.2, 0.1, 0, 0], 0, 2e-3)
+    assert "nearest" in errors.notices[0]
+
+
+def test_a_seed_gives_one_result_with_any_number_of_workers():
+    shares = []
+    choices = {"sizes": [8, 12], "designs": 2, "replicates": 110, "methods": ["adjusted", "oracle"]}
+    alone = coverage_study(**choices, progress=shares.append)
+    pd.testing.assert_frame_equal(coverage_study(**choices, workers=2), alone, check_exact=True)
+    assert not alone.equals(coverage_study(**choices, seed=2))
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+
+
+def test_failed_fits_are_counted():
+    # With five nodes, a design often has at most one node with the shared trait.
+    table = coverage_study(sizes=[5], designs=12, replicates=10, methods=["oracle"])
+    assert table["failed"].max() == 10
+    assert table["coverage"].isna().equals(table["failed"] == 10)
+    assert pooled(table)["failed"].iloc[0] == table["failed"].sum() / 4
+    assert "had no answer" in verdict(table, 0.05)
+
+
+def test_on_a_users_own_design_the_oracle_covers_and_plain_poisson_does_not(village_fit):
+    table = coverage_study(village_fit, methods=["oracle", "poisson"], replicates=300)
+    assert list(table["term"][:2]) == ["Intercept", "Sender game"]
+    assert table.query("method == 'oracle'")["coverage"].between(0.91, 0.995).all()
+    assert table.query("method == 'poisson'")["coverage"].max() < 0.75
+    assert verdict(table, 0.05) == "Close to 95%: Oracle. Too narrow: Plain Poisson."
+
+
+def test_adjusted_meets_its_target_in_one_cell_of_the_coverage_benchmark():
+    adjusted = coverage.measure("Paper's, log-normal, n = 15", 150, workers=1).query(
+        "method == 'adjusted'"
+    )
+    assert adjusted["coverage"].between(*coverage.COVERAGE_TARGET).all()
+    assert adjusted["ratio"].max() <= coverage.WIDTH_TARGET
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: coverage_study(sizes=[3]), "from 5 to 500"),
+        (lambda: coverage_study(errors="gama"), 'closest is "gamma"'),
+        (lambda: coverage_study(methods=[]), "at least one"),
+        (
+            lambda: coverage_study(
+                crd.fit("contexts ~ 1", crd.datasets.load("karate")), errors="gamma"
+            ),
+            "undirected",
+        ),
+        (lambda: MixedEffects(pair_variance=0), "positive variances"),
+        (lambda: MixedEffects(sender_mean=-40), "both positive"),
+    ],
+)
+def test_a_mistake_names_its_cause(call, words):
+    with pytest.raises(crd.CrdError, match=words):
+        call()
+
+
+def test_the_lessons_matrix_is_the_definition_of_the_kinds():
+    dyads = all_dyads(5)
+    close(
+        lessons.kind_matrix(),
+        np.tensordot(range(1, 6), dense_kinds(dyads.sender, dyads.receiver), 1),
+    )
+
+
+def test_reciprocity_above_the_variance_fails_one_condition():
+    assert lessons.conditions(np.array([0.5, 0.7, 0.1, 0.1, 0]), 25)["holds"].tolist() == [
+        True,
+        True,
+        False,
+        True,
+        True,
+    ]
