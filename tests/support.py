@@ -99,3 +99,35 @@ def random_network(seed=0, n=12, **columns):
     rng = np.random.default_rng(seed + 1)
     nodes = pd.DataFrame({"id": range(n), "a": rng.uniform(1, 3, n), "g": np.resize([*"pqr"], n)})
     return crd.Network.from_edges(edges, nodes=nodes, outcome="y")
+
+
+# Names that would be markup, code or a spreadsheet formula if they were not kept as text.
+AWKWARD = [
+    "<img src=x onerror=alert(1)>",
+    "</script><b>bold</b>",
+    "**b** [a](http://example.invalid) :smile:",
+    "=1+1",
+    "{=2+2}",
+    "50% & $x_1$ \\input{a}",
+    'it\'s "quoted"',
+    "{{ 7 * 7 }}",
+    "@SUM(A1)",
+]
+
+
+def awkward_tables():
+    """An edge table and a node table in which every name is awkward."""
+    y, X, sender, receiver = random_arrays(0, len(AWKWARD))
+    ids = np.array(AWKWARD)
+    edges = pd.DataFrame(
+        {
+            "sender": ids[sender],
+            "receiver": ids[receiver],
+            "<i>gifts</i>": y.astype(int),
+            AWKWARD[3]: X[:, 2],
+            AWKWARD[5]: np.cos(y.cumsum()),
+        }
+    )
+    return edges, pd.DataFrame(
+        {"id": ids, AWKWARD[0]: np.arange(9.0) % 4, AWKWARD[2]: np.resize(AWKWARD[1::5], 9)}
+    )

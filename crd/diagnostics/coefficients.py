@@ -13,10 +13,11 @@ from crd.formatting import number
 from crd.inference import spreads
 from crd.results import Result
 
-INFLUENTIAL = 1.0
+# In standard errors: about the half-width of a 95% interval.
+INFLUENTIAL = 2.0
 CORRELATED = 0.8
-# The jackknife's errors run about 1.35 times the model's even when the model is right.
-JACKKNIFE_EXCESS = 2.0
+# Even when the model is right, the largest of the jackknife's errors is 1.5 to 2 times the model's.
+JACKKNIFE_EXCESS = 2.5
 
 
 def _model_based(result: Result) -> Result:
@@ -41,7 +42,7 @@ def influence(result: Result) -> Check:
     elif size.max() > INFLUENTIAL:
         verdict = f"Without node {name}, {subject} moves by about {number(size.max())} standard errors, so it leans on that one node."
     else:
-        verdict = f"No node moves a coefficient by more than a standard error; the most is {number(size.max())}, for node {name}."
+        verdict = f"No node moves a coefficient by two standard errors; node {name} comes closest, moving {subject} by {number(size.max())}."
     return Check("influence", verdict, bool(size.max() <= INFLUENTIAL), table)
 
 
@@ -91,7 +92,7 @@ def under_methods(result: Result, methods: Iterable[str]) -> tuple[dict[str, Res
 
 
 def interval_methods(result: Result) -> Check:
-    """Standard errors under every method. It fails where the jackknife's are twice the model's.
+    """Standard errors under every method. It fails where the jackknife's are 2.5 times the model's.
 
     Examples
     --------

@@ -56,7 +56,7 @@ def heatmap(
         xaxis=style.axis(
             titles[1],
             **ticks(across, 30 if height > 300 else 7),
-            tickangle=-90 if max(map(len, across)) > 2 else "auto",
+            tickangle=-90 if max(map(len, across)) > 2 else None,
         ),
         yaxis=style.axis(
             titles[0], autorange="reversed", **ticks(rows, max((height - 60) // 13, 1))

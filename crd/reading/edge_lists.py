@@ -50,7 +50,10 @@ def find_ends(table: Table, options: Options) -> tuple[str, str] | None:
     if sender and receiver:
         return sender, receiver
     sample = table.sample()
-    candidates = [name for name in headers[:12] if not is_row_numbers(table, name)]
+    both_ways = {name for twin in names.directed_twins(headers) for name in twin[:2]}
+    candidates = [
+        name for name in headers[:12] if not (name in both_ways or is_row_numbers(table, name))
+    ]
     held = {
         name: set(map(label, sample[name].unique())) - {""}
         for name in {*candidates, sender, receiver}
@@ -60,7 +63,8 @@ def find_ends(table: Table, options: Options) -> tuple[str, str] | None:
     def share_ids(one: str, other: str) -> bool:
         fractions = any(is_number(each) and not each.isdigit() for each in held[one] | held[other])
         smaller = min(len(held[one]), len(held[other]))
-        return not fractions and 3 * len(held[one] & held[other]) >= smaller > 0
+        leading = (one, other) in pairs and [one, other] == candidates[:2]
+        return not fractions and (leading or 3 * len(held[one] & held[other]) >= smaller > 0)
 
     pairs = (
         [(one, other) for one, other, _ in names.twins(candidates, names.SIDES)]

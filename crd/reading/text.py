@@ -111,6 +111,10 @@ def _sniff(head: str) -> str:
         )
         if separator == "," and all(width > 1 for width in widths):
             scores[separator] = len(widths)
+    unquoted = re.sub(r'"[^"]*"', "x", "\n".join(lines))
+    decimal_commas = not re.search(r"(?<!\d),|,(?!\d)|,\S*,", unquoted)
+    if decimal_commas and scores.get(" ", 0) >= 0.8 * len(lines):
+        scores.pop(",", None)
     return max(scores, key=scores.__getitem__, default=",")
 
 

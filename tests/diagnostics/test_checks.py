@@ -15,11 +15,14 @@ def test_a_check_fires_on_its_planted_fault(fault, check):
     assert not any(getattr(diagnostics, check)(planted(fault, seed)).passed for seed in range(3))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_every_check_is_quiet_on_the_true_model(seed):
-    checks = all_checks(planted(None, seed))
-    assert len(checks) == 10
-    assert [check.verdict for check in checks if not check.passed] == []
+def test_the_checks_are_quiet_on_the_true_model():
+    # Five statistics at the 1% level, and the other tests, must fire now and then by chance.
+    fired = np.array(
+        [[not check.passed for check in all_checks(planted(None, seed))] for seed in range(20)]
+    )
+    assert fired.shape == (20, 10)
+    assert fired.sum(axis=0).max() <= 2
+    assert fired.mean() <= 0.02
 
 
 def test_the_verdicts_point_at_the_fault():

@@ -1,8 +1,14 @@
 """One network of nine towns, saved in many shapes, good and bad."""
 
+from dataclasses import replace
+
 import pytest
 
 import crd
+from crd.reading.draft import Draft
+from crd.reading.formats import File
+from crd.reading.reader import open_file
+from crd.reading.shapes import NODE_TEMPLATE, SHAPES
 from tests.support import INPUTS, TOWNS, matches
 
 BY_COUNT = "count ~ sender(size) + km"
@@ -111,3 +117,33 @@ def test_a_bad_file_gets_its_cause_and_the_way_out(file, changes, words):
         crd.fit(changes.get("formula", TOWNS), network, exposure=changes.get("exposure"))
     for phrase in words:
         assert phrase in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("file", "nodes", "km", "formula", "case", "notice"), GOOD, ids=[row[0] for row in GOOD]
+)
+def test_a_good_file_passes_through_the_data_pages_logic(file, nodes, km, formula, case, notice):
+    slots = ([file], [nodes] * bool(nodes), ["km_matrix.csv"] * km)
+    draft = Draft(*(tuple(open_file(INPUTS / name) for name in names) for names in slots))
+    analysis = draft.analysis()
+    assert "sender(size)" in analysis.fit().params
+    matches(replace(analysis, formula=formula).fit(), case)
+
+
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+def test_a_template_is_read_as_its_own_shape(shape):
+    draft = Draft(
+        (File("counts.csv", shape.template.encode()),), (File("nodes.csv", NODE_TEMPLATE.encode()),)
+    )
+    assert draft.guesses.shape == shape.name
+    assert draft.analysis().fit().n_dyads == 12
+
+
+def test_choosing_the_receivers_column_as_the_sender_swaps_the_two():
+    draft = Draft((open_file(INPUTS / "edges.csv"),)).with_option("sender", "receiver")
+    assert (draft.guesses.sender, draft.guesses.receiver) == ("receiver", "sender")
+
+
+def test_the_first_model_leaves_out_what_cannot_be_fitted():
+    assert Draft((open_file(INPUTS / "traps.csv"),)).analysis().formula == "visits ~ km"
+    assert Draft((open_file(INPUTS / "nonzero_only.csv"),)).analysis().formula == "visits ~ 1"

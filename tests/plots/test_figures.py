@@ -1,0 +1,99 @@
+import json
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import crd
+from crd import plots
+from crd.analysis import of_own_data
+from crd.diagnostics.battery import all_checks
+from crd.plots import graph, style
+from crd.plots import lessons as lesson_figures
+from crd.simulation import lessons
+from tests.support import awkward_tables, close, random_network
+
+
+def every_figure(network, formula, colour):
+    result = crd.fit(formula, network)
+    return [
+        plots.network(network, size=colour, colour=colour),
+        plots.matrix(network, order=colour),
+        plots.totals(network),
+        plots.reciprocity(network),
+        plots.node_ties(network, network.nodes.index[0]),
+        plots.coefficients(
+            {name: result.with_vcov(name) for name in ("adjusted", "poisson")}, scale="ratio"
+        ),
+        plots.eta(result, intervals=result.eta_intervals()),
+        *(plots.predictions(result, name) for name in result.params.index[1:2]),
+        *filter(None, (plots.check(check, result) for check in all_checks(result))),
+        plots.coverage(crd.simulation.coverage_study(result, replicates=3)),
+    ]
+
+
+def test_every_figure_is_valid_plotly(village):
+    figures = [
+        *every_figure(village, "gifts ~ sender(game)", "pigs"),
+        *every_figure(crd.datasets.load("karate"), "contexts ~ same(club)", "club"),
+        *every_figure(village, "gifts ~ 1", None),
+        plots.coverage(crd.paper.full_study().query("errors == 'gamma'"), "width"),
+        lesson_figures.covariance_pattern(lessons.kind_matrix()),
+        lesson_figures.kind_key(),
+        lesson_figures.interval_stack(lessons.interval_stack(0.5, 0.5, 0.5, 1, 5), 0.4),
+    ]
+    for figure in figures:
+        assert go.Figure(json.loads(json.dumps(figure.to_dict(), allow_nan=False))).data
+
+
+def test_no_figure_carries_a_users_markup():
+    edges, nodes = awkward_tables()
+    analysis = of_own_data(crd.Network.from_edges(edges, nodes=nodes), "")
+    for figure in every_figure(analysis.network, analysis.formula, nodes.columns[2]):
+        text = json.dumps(figure.to_dict())
+        assert not any(tag in text for tag in ("<img", "<i>", "</script", "<b>bold"))
+
+
+def test_the_graph_has_an_arrow_for_every_tie_and_the_strongest_are_blue(village):
+    heads = {
+        trace["marker"]["color"]: trace["hovertext"][1::2]
+        for trace in plots.network(village).to_dict()["data"]
+        if trace.get("marker", {}).get("symbol") == "arrow"
+    }
+    blue, grey = (
+        [float(text.rpartition(" ")[2]) for text in heads[colour]]
+        for colour in (style.ACCENT, graph.WEAK)
+    )
+    gifts = sorted(village.to_edges().query("gifts > 0")["gifts"], reverse=True)
+    assert (blue, grey) == (gifts[:60], gifts[60:])
+
+
+def test_the_layout_depends_on_neither_styling_nor_row_order(village):
+    shuffled = crd.Network.from_edges(
+        village.to_edges().sample(frac=1, random_state=0), nodes=village.nodes[::-1]
+    )
+    one, other = (
+        plots.network(village).data[-1],
+        plots.network(shuffled, strongest=5, size="game").data[-1],
+    )
+    close([one.x, one.y], [other.x, other.y])
+
+
+def test_a_large_network_is_thinned_and_says_so():
+    network = random_network(n=200)
+    assert len(plots.network(network).data[-1].x) <= 150
+    assert "Hidden: " in graph.caption(network, None, 60, None, None)
+    assert np.shape(plots.matrix(network).data[0].z) == (100, 100)
+
+
+def test_the_coefficient_plot_draws_the_intervals_and_fills_the_significant(village_fit):
+    lines, points = plots.coefficients(village_fit, alpha=0.1).to_dict()["data"]
+    close([lines["x"][0::3], lines["x"][1::3]], village_fit.conf_int(0.1).T)
+    assert [symbol == "circle" for symbol in points["marker"]["symbol"]] == list(
+        village_fit.pvalues < 0.1
+    )
+
+
+def test_an_unknown_attribute_is_named(village):
+    with pytest.raises(crd.CrdError, match='closest is "game"'):
+        plots.network(village, size="gmae")

@@ -1,0 +1,123 @@
+import json
+import sys
+
+import pandas as pd
+import pytest
+
+from crd import cli
+from tests.support import INPUTS, REFERENCE, TOWNS, close, example_file
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*words):
+        monkeypatch.setattr(sys, "argv", ["crd", *map(str, words)])
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        return ended.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_json_has_the_reference_figures_by_name_and_notices_go_to_standard_error(run):
+    code, out, err = run(
+        "fit",
+        INPUTS / "nonzero_only.csv",
+        "--nodes",
+        INPUTS / "nodes.csv",
+        "--pairs",
+        f"km={INPUTS / 'km_matrix.csv'}",
+        "--formula",
+        TOWNS,
+        "--vcov",
+        "adjusted",
+        "--format",
+        "json",
+    )
+    found, expected = json.loads(out), REFERENCE["towns"]
+    assert (code, list(found)) == (
+        0,
+        ["params", "se", "conf_int", "eta", "objective", "n_nodes", "n_dyads", "notices"],
+    )
+    close(
+        [found["params"]["km"], found["se"]["km"], found["eta"]["reciprocity"]],
+        [expected["params"][2], expected["se"]["adjusted"][2], expected["eta_adjusted"][1]],
+    )
+    assert "38 unlisted" in err
+
+
+@pytest.mark.parametrize(
+    ("name", "case"), [("food_sharing", "food_exp"), ("conflicts", "conflicts")]
+)
+def test_a_data_set_brings_its_own_formula_and_exposure(run, name, case):
+    for data in (name, example_file(name)):
+        close(
+            list(json.loads(run("fit", data, "--format", "json")[1])["se"].values()),
+            REFERENCE[case]["se"]["exchangeable"],
+        )
+
+
+def test_a_saved_analysis_opens_to_the_same_numbers(run, tmp_path):
+    first = run(
+        "fit",
+        "village",
+        "--link",
+        "logistic",
+        "--level",
+        "0.9",
+        "--format",
+        "csv",
+        "--save",
+        "a.crd",
+        "--report",
+        "a.html",
+    )
+    assert run("fit", "a.crd", "--format", "csv") == first
+    assert "not real data" in first[2]
+    assert "logistic link" in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_simulate_prints_a_summary_and_writes_the_table(run, tmp_path):
+    code, out, _ = run(
+        "simulate",
+        "--sizes",
+        "10",
+        "--designs",
+        "2",
+        "--replicates",
+        "5",
+        "--workers",
+        "1",
+        "--errors",
+        "gamma,mixed",
+        "--output",
+        "study.csv",
+    )
+    assert (code, out.count("Gamma (ours)"), len(pd.read_csv(tmp_path / "study.csv"))) == (0, 4, 64)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["fit", "vilage"], 'closest is "village"'),
+        (["fit", "absent.csv"], "cannot be opened"),
+        (["fit", INPUTS / "bad_text_count.csv"], "line 5"),
+        (["fit", INPUTS / "bad_all_zero.csv"], "Every count is zero"),
+        (["fit", "village", "--formula", "gifts ~ game"], "belongs to nodes"),
+        (["fit", "village", "--undirected"], "do not apply"),
+        (["fit", "village", "--format", "xml"], "no output format"),
+        (["fit", "village", "--level", "95"], "between 0 and 1"),
+        (["fit", "village", "--save", "no/such/folder.crd"], "cannot be written"),
+        (["fit", "mine.csv", "--report", "mine.csv"], "would be overwritten"),
+        (["fit", "mine.csv", "--pairs", "km"], "NAME=FILE"),
+        (["fetch", "shep"], 'closest is "sheep"'),
+        (["simulate", "--sizes", "twenty"], "whole numbers"),
+        (["fit", "--colour"], "No such option"),
+    ],
+)
+def test_a_mistake_exits_2_with_its_cause(run, words, cause):
+    code, _, err = run(*words)
+    assert code == 2
+    assert cause in err
