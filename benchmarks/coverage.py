@@ -82,7 +82,8 @@ def main() -> None:
     for name in SETTINGS:
         parts = dict(list(measure(name).groupby("method")))
         spans = [
-            f"{100 * part['coverage'].min():.1f}–{100 * part['coverage'].max():.1f} ({part['ratio'].mean():.2f})"
+            f"{100 * part['coverage'].min():.1f}–{100 * part['coverage'].max():.1f} "
+            f"({part['ratio'].mean():.2f})"
             for part in map(parts.get, methods)
         ]
         print(f"| {name} | " + " | ".join(spans) + " |", flush=True)
@@ -92,7 +93,8 @@ def main() -> None:
                 or row.ratio > WIDTH_TARGET
             ):
                 remarks.append(
-                    f"Missed: {name}; {row.term} covers {row.coverage:.1%} at width {row.ratio:.2f}."
+                    f"Missed: {name}; {row.term} covers {row.coverage:.1%} at width "
+                    f"{row.ratio:.2f}."
                 )
         failed = {
             method: part["failed"].max() for method, part in parts.items() if part["failed"].any()

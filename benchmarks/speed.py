@@ -204,7 +204,8 @@ def main() -> None:
         f"{name} {version(name)}" for name in ("numpy", "pandas", "glum", "pyfixest", "statsmodels")
     )
     print(
-        f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {packages}"
+        f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
+        f"{packages}"
     )
 
 

@@ -100,7 +100,8 @@ def _analysis(data: str, formula: str | None, reading: dict[str, Any]) -> Analys
         return of_own_data(crd.read_network(file, **reading), file.name, formula)
     if reading:
         raise CrdError(
-            f"{data} is already a network, so the options for reading a file do not apply. Leave out {joined(list(reading))}."
+            f"{data} is already a network, so the options for reading a file do not apply. Leave "
+            f"out {joined(list(reading))}."
         )
     return replace(found, formula=formula or found.formula)
 

@@ -80,12 +80,14 @@ def added_terms(smaller: Result, larger: Result) -> list[str]:
     """The coefficients that `larger` adds; a `CrdError` unless the two are nested."""
     if not same_counts(smaller, larger):
         raise CrdError(
-            "The two fits have different dyads or counts, so they are not nested. Fit both to the same data."
+            "The two fits have different dyads or counts, so they are not nested. Fit both to "
+            "the same data."
         )
     one, other = smaller._fit.problem, larger._fit.problem
     if one.link != other.link or not np.array_equal(one.multiplier, other.multiplier):
         raise CrdError(
-            "The two fits differ in link, ceiling or exposure, so they are not nested. Compare them by cross-validation."
+            "The two fits differ in link, ceiling or exposure, so they are not nested. Compare "
+            "them by cross-validation."
         )
     added = [name for name in other.names if name not in one.names]
     foreign = [
@@ -127,7 +129,8 @@ def cross_validate(
     fits = list(results.values())
     if not fits or not all(same_counts(fits[0], other) for other in fits):
         raise CrdError(
-            "Cross-validation compares fits to the same dyads and counts. Choose fits to the same data, with the same blanks."
+            "Cross-validation compares fits to the same dyads and counts. Choose fits to the "
+            "same data, with the same blanks."
         )
     folds = min(whole_number(folds, "The number of folds", 2, 1000), fits[0].n_nodes)
     group = node_groups(fits[0]._node_order, folds, whole_number(seed, "The seed", 0, 2**32 - 1))
@@ -171,7 +174,8 @@ def eta_difference(first: Result, second: Result, progress: Progress = None) -> 
         )
     if same_network(first, second):
         raise CrdError(
-            "Both fits are to the same network, but this test needs two independent ones. Choose a fit to other data."
+            "Both fits are to the same network, but this test needs two independent ones. "
+            "Choose a fit to other data."
         )
     one = first.eta_intervals(progress=progress and (lambda share: progress(share / 2)))
     other = second.eta_intervals(progress=progress and (lambda share: progress((1 + share) / 2)))

@@ -90,9 +90,16 @@ def _association(result: Result, at: int, estimate: float, lower: float, upper: 
     ratio, low, high = (math.exp(step * value) for value in (estimate, lower, upper))
     if ratio >= 2:
         times = "as many" if more == "more" or noun == "counts" else "the"
-        return f"{change} goes with {number(ratio)} times {'the count' if noun == 'counts' else f'{times} {noun}'} ({number(low)} to {number(high)})."
+        return (
+            f"{change} goes with {number(ratio)} times "
+            f"{'the count' if noun == 'counts' else f'{times} {noun}'} ({number(low)} to "
+            f"{number(high)})."
+        )
     near, far = sorted(abs(value - 1) for value in (low, high))
-    return f"{change} goes with {_share(abs(ratio - 1))} {more if rises else fewer} {noun} ({_share(near)} to {_share(far)})."
+    return (
+        f"{change} goes with {_share(abs(ratio - 1))} {more if rises else fewer} {noun} "
+        f"({_share(near)} to {_share(far)})."
+    )
 
 
 def _share(value: float) -> str:

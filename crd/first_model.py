@@ -46,7 +46,7 @@ def _candidates(network: Network, taken: set[str]) -> Iterator[str]:
 
 def first_model(network: Network) -> dict[str, str]:
     """A formula that can be fitted, and the exposure or offset if a column is named so."""
-    choices = {}
+    choices: dict[str, str] = {}
     for role in ("exposure", "offset"):
         name = columns.find(role, network.pair_columns)
         if name and name != network.outcome and known_for_all(network, name) and not choices:

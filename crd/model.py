@@ -182,7 +182,8 @@ def _codes(values: Any, name: str) -> Codes:
     array = np.asarray(values)
     if array.ndim != 1 or array.dtype.kind not in "iu":
         raise CrdError(
-            f"{name} must be a flat array of integer node codes. For labels, use Network.from_edges."
+            f"{name} must be a flat array of integer node codes. For labels, use "
+            "Network.from_edges."
         )
     return array if array.dtype in (np.int32, np.int64) else array.astype(np.int64)
 
@@ -209,7 +210,8 @@ def _usable_arrays(arrays: list[Any]) -> tuple[list[Any], tuple[str, ...]]:
     for exposure in time:
         if (impossible := (exposure == 0) & (y > 0)).any():
             raise CrdError(
-                f"Row {impossible.argmax()} has a positive count in zero exposure. Correct one of them."
+                f"Row {impossible.argmax()} has a positive count in zero exposure. Correct "
+                "one of them."
             )
         missing |= ~(exposure > 0)
     notice = f"{counted(int(missing.sum()), 'dyad')} left out as missing: NaN, or zero exposure."

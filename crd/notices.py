@@ -22,7 +22,10 @@ def fit_notices(result: "Result") -> Iterator[str]:
         yield from design.notices
         unseen = design.network.nodes.index.delete(problem.dyads.codes)
         if len(unseen):
-            yield f"{counted(len(unseen), 'node')} with no observed dyad left out: {listing(unseen, 4)}."
+            yield (
+                f"{counted(len(unseen), 'node')} with no observed dyad left out: "
+                f"{listing(unseen, 4)}."
+            )
     if (problem.y % 1).any():
         yield (
             "The outcome is not all whole numbers. It is fitted, but the Poisson share of its "

@@ -15,7 +15,8 @@ comparing.keep_form(analysis, current)
 results = comparing.kept_list(analysis, current)
 if len(results) < 2:
     show.paragraph(
-        "Keep this fit, then change a covariate, the link or the data set in the sidebar. The fits will stand side by side here."
+        "Keep this fit, then change a covariate, the link or the data set in the sidebar. The "
+        "fits will stand side by side here."
     )
 if not results:
     st.stop()

@@ -8,7 +8,8 @@ from crd.ui import examples, navigation, show, upload
 navigation.require_frame()
 show.title(
     "Data",
-    "Load the file that you already have, in the shape that you keep it. No other visitor can see it.",
+    "Load the file that you already have, in the shape that you keep it. No other visitor "
+    "can see it.",
 )
 draft = upload.files()
 

@@ -32,7 +32,8 @@ with st.container():
     waits = result.n_dyads > battery.LARGE and not battery.has_simulations(result)
     if waits:
         show.paragraph(
-            "On a network of this size, the checks by simulation take a while, so they start on request."
+            "On a network of this size, the checks by simulation take a while, so they start "
+            "on request."
         )
     if not waits or st.button(
         "Run the simulation checks", help="Draws networks from the fitted model."
@@ -53,7 +54,8 @@ panel(fitting)
 with overall:
     if flagged := [check.title.lower() for check in checks if not check.passed]:
         show.notice(
-            f"{len(checks) - len(flagged)} of {len(checks)} checks pass. Look at: {joined(flagged)}.",
+            f"{len(checks) - len(flagged)} of {len(checks)} checks pass. Look at: "
+            f"{joined(flagged)}.",
             "warning",
         )
     else:

@@ -20,8 +20,8 @@ show.title(
 )
 
 # Nothing of a visitor's enters these, so all visitors can share them.
-lesson = st.cache_resource(lessons.lesson, max_entries=32, show_spinner=False)
-interval_stack = st.cache_resource(lessons.interval_stack, max_entries=32, show_spinner=False)
+cached = st.cache_resource(max_entries=32, show_spinner=False)
+lesson, interval_stack = cached(lessons.lesson), cached(lessons.interval_stack)
 
 with st.sidebar:
     show.heading("The hidden effects")
@@ -101,7 +101,10 @@ with right:
         "True": pd.Series(now.true_eta, now.result.eta.index),
         "Estimated from this network": now.result.eta,
     }
-    under = "A dyad is one direction of a pair. Each η is the covariance of the two dyads in its diagram."
+    under = (
+        "A dyad is one direction of a pair. Each η is the covariance of the two dyads in "
+        "its diagram."
+    )
     show.figure(
         eta_bars(etas, "Covariance of the errors", height=310),
         "True and estimated eta",
@@ -112,16 +115,20 @@ show.statements((eta_label(kind.name), f"{kind.meaning}.") for kind in DIRECTED)
 
 show.section("5. Ignore them, and the intervals are too narrow")
 show.paragraph(
-    "Here are 95% intervals for the harvest’s slope in 100 such villages. About 5 should miss the truth, the blue line. "
-    "Plain Poisson takes a household’s 24 dyads for 24 independent facts; the other two methods know better."
+    "Here are 95% intervals for the harvest’s slope in 100 such villages. About 5 should miss "
+    "the truth, the blue line. "
+    "Plain Poisson takes a household’s 24 dyads for 24 independent facts; the other two methods "
+    "know better."
 )
 stack = interval_stack(*strengths, seed)
 show.figure(figures.interval_stack(stack, lessons.TRUE_SLOPE), "Stack of intervals", lambda: stack)
 
 show.section("Why five numbers are enough")
 show.paragraph(
-    "Five households, A to E, make 20 dyads, so their errors have a 20 × 20 covariance matrix, Ωₑ. If the households’ names "
-    "do not matter, a covariance can depend only on how two dyads share households. There are five ways, and the rest is zero."
+    "Five households, A to E, make 20 dyads, so their errors have a 20 × 20 covariance matrix, "
+    "Ωₑ. If the households’ names "
+    "do not matter, a covariance can depend only on how two dyads share households. There are "
+    "five ways, and the rest is zero."
 )
 left, right = st.columns([3, 2], gap="large", vertical_alignment="center")
 with left:
@@ -133,7 +140,8 @@ with right:
 
 show.section("Not every η is possible")
 show.paragraph(
-    "No sum of errors can have a negative variance, so the five eigenvalues of Ωₑ must be 0 or more. Try raising reciprocity above the variance."
+    "No sum of errors can have a negative variance, so the five eigenvalues of Ωₑ must be 0 or "
+    "more. Try raising reciprocity above the variance."
 )
 left, right = st.columns([1, 2], gap="large")
 with left:
@@ -154,7 +162,8 @@ with right:
     conditions = lessons.conditions(np.array(eta), lessons.NODES)
     show.table(conditions, "Conditions")
     show.caption(
-        f"n = {lessons.NODES} households. a, ι and κ are combinations of the η, given in section 2.2 of the paper."
+        f"n = {lessons.NODES} households. a, ι and κ are combinations of the η, given in section "
+        "2.2 of the paper."
     )
     for condition in conditions.loc[~conditions["holds"], "condition"]:
         show.notice(f"Impossible. {condition}.", "warning")

@@ -54,7 +54,10 @@ with left:
 if network.directed:
     with right:
         show.section("One way against the other")
-        under = "Larger dots hold more pairs. On the line, the two directions are equal. The axes are square roots."
+        under = (
+            "Larger dots hold more pairs. On the line, the two directions are equal. The axes "
+            "are square roots."
+        )
         under += f" Only the {MOST_POINTS:,} commonest combinations are drawn." * (
             len(ties.both_directions) > MOST_POINTS
         )

@@ -1,5 +1,7 @@
 """Does this match the article?"""
 
+from functools import partial
+
 import streamlit as st
 
 from crd import diagnostics, plots
@@ -50,7 +52,7 @@ if state.at_hand("food_sharing"):
     left, right = st.columns(2, gap="large")
     with left:
         show.figure(
-            plots.eta(again.converged, height=320), "Final eta", lambda: eta_rows(again.converged)
+            plots.eta(again.converged, height=320), "Final eta", partial(eta_rows, again.converged)
         )
     with right:
         show.figure(
@@ -59,7 +61,10 @@ if state.at_hand("food_sharing"):
             again.converged.tidy,
         )
 else:
-    why = "The food-sharing data are not on this computer, so only the quoted values and the simulation are shown."
+    why = (
+        "The food-sharing data are not on this computer, so only the quoted values and the "
+        "simulation are shown."
+    )
     examples.offer("food_sharing", why, "Download the real data")
 
 show.section("4. Published beside computed" if again else "The published results")
@@ -75,18 +80,24 @@ if again:
             again.stopped.objective,
             again.converged.objective,
         )
-        under = "The default search of R’s optim, replayed from zero, and then left to run on past its limit."
-        show.figure(figure, "Simplex search", lambda: reproduction.search_table(again), under)
+        under = (
+            "The default search of R’s optim, replayed from zero, and then left to run on past "
+            "its limit."
+        )
+        show.figure(figure, "Simplex search", partial(reproduction.search_table, again), under)
     hold, fall = reproduction.conclusions(again)
     show.statements(
         [
             (
                 "What reproduces the table",
-                "a simplex search stopped at its default limit of 500 evaluations, before the maximum. We have not seen the authors’ code, and make no claim about what they ran.",
+                "a simplex search stopped at its default limit of 500 evaluations, before the "
+                "maximum. We have not seen the authors’ code, and make no claim about what they "
+                "ran.",
             ),
             (
                 "What holds at the maximum",
-                f"{joined(hold)} keep their signs and stay significant. Reciprocity is still the strongest dependence.",
+                f"{joined(hold)} keep their signs and stay significant. Reciprocity is still the "
+                "strongest dependence.",
             ),
             (
                 "What does not",

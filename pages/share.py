@@ -25,7 +25,8 @@ left, right = st.columns(2, gap="large")
 with right:
     show.section("Saved analysis")
     show.paragraph(
-        "One file with the data, every choice and the kept fits. It opens on the Data page, on any computer."
+        "One file with the data, every choice and the kept fits. It opens on the Data page, on "
+        "any computer."
     )
     show.download(
         "Download the saved analysis",
@@ -36,7 +37,8 @@ with right:
     show.section("Link")
     if choices := address.parameters(analysis):
         show.paragraph(
-            "It opens this model for anyone who can reach this server. For anyone else, send the saved analysis."
+            "It opens this model for anyone who can reach this server. For anyone else, send "
+            "the saved analysis."
         )
         st.code(urljoin(st.context.url or "", f"./?{urlencode(choices)}"), None, wrap_lines=True)
     else:
@@ -88,7 +90,8 @@ with left:
                     help=f"{label} as {format_name}.",
                 )
     show.caption(
-        "With the options chosen on the Analysis page. PNG is 300 dpi; SVG and PDF scale to any size."
+        "With the options chosen on the Analysis page. PNG is 300 dpi; SVG and PDF scale "
+        "to any size."
     )
 with right:
     show.section("Tables")
@@ -120,7 +123,8 @@ show.section("Python script")
 script = scripts.script(shown)
 if scripts.needs_data_file(analysis):
     show.paragraph(
-        "The script reads your data from the saved analysis. Download that too, and keep the two in one folder."
+        "The script reads your data from the saved analysis. Download that too, and keep the "
+        "two in one folder."
     )
 st.code(script, "python", wrap_lines=True)
 show.download(

@@ -37,7 +37,8 @@ methods = third.multiselect(
     DEFAULT_METHODS,
     STUDY_METHODS.__getitem__,
     wrap=True,
-    help="Exchangeable is the paper's method, and Independent its naive one. The oracle is told the true η.",
+    help="Exchangeable is the paper's method, and Independent its naive one. The oracle is told "
+    "the true η.",
     **lab.kept("methods"),
 )
 

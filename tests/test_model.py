@@ -82,7 +82,8 @@ def test_blanks_and_zero_exposure_are_left_out_and_counted():
     result = crd.fit("y ~ x + sender(a)", whole, exposure="days")
     assert (
         result.notices[0]
-        == '5 dyads left out as missing: "y" is blank in 2; the exposure is zero in 1; "x" is blank in 2.'
+        == '5 dyads left out as missing: "y" is blank in 2; the exposure is zero in 1; "x" is '
+        "blank in 2."
     )
     rest = crd.Network.from_edges(
         whole.to_edges().drop([0, 1, 5, 51, 101]), nodes=whole.nodes, absent="missing"
@@ -154,7 +155,10 @@ def test_a_mistake_names_its_cause(call, words):
 
 
 def test_importing_and_fitting_load_neither_streamlit_nor_plotly():
-    code = "import sys, crd; crd.fit('gifts ~ 1', crd.datasets.load('village')).summary(); print({'streamlit', 'plotly'} & set(sys.modules))"
+    code = (
+        "import sys, crd; crd.fit('gifts ~ 1', crd.datasets.load('village')).summary(); "
+        "print({'streamlit', 'plotly'} & set(sys.modules))"
+    )
     assert (
         subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip()
         == "set()"

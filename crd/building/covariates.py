@@ -51,7 +51,8 @@ def with_pair_table(network: Network, table: pd.DataFrame, sender: str, receiver
         network = noted(
             network,
             f"The data for {listing(names)} cover {counted(len(strangers), 'node')} outside the "
-            f"network ({listing(strangers, 3)}), left out. To include them, list them in a node table.",
+            f"network ({listing(strangers, 3)}), left out. To include them, list them in a "
+            "node table.",
         )
     first, second = (known.get_indexer(labels)[codes] for codes, labels in ends)
     rows = np.flatnonzero((first >= 0) & (second >= 0) & (first != second))

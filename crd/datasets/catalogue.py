@@ -37,7 +37,8 @@ DATASETS = {
         Dataset(
             "food_sharing",
             "Food sharing in Nicaragua",
-            "Gifts of food over one year among 25 Mayangna and Miskito households. The paper's example.",
+            "Gifts of food over one year among 25 Mayangna and Miskito households. The "
+            "paper's example.",
             "Koster and Leckie (2014), from the R package rethinking",
             "households",
             PAPER_FORMULA,
@@ -53,7 +54,8 @@ DATASETS = {
         Dataset(
             "village",
             "Simulated village",
-            "Gifts among 25 invented households, drawn from the model with known coefficients and η.",
+            "Gifts among 25 invented households, drawn from the model with known "
+            "coefficients and η.",
             "Simulated by crd; not real data",
             "households",
             PAPER_FORMULA,
@@ -77,7 +79,8 @@ DATASETS = {
         Dataset(
             "conflicts",
             "Conflicts in the 1990s",
-            "Conflicts that each of 130 countries began with each other one. 99% of the dyads are zero.",
+            "Conflicts that each of 130 countries began with each other one. 99% of the "
+            "dyads are zero.",
             "Michael Ward, from the R package amen",
             "countries",
             "conflicts ~ sender(log(population)) + receiver(log(population)) + sender(polity) "
@@ -135,7 +138,7 @@ def fetch(name: str) -> Path | None:
     True
     """
     source = choose(DATASETS, name, "data set").source
-    return source and (download.find(source) or download.download(source))
+    return None if source is None else download.find(source) or download.download(source)
 
 
 def load(name: str) -> Network:

@@ -56,4 +56,4 @@ def scaled_residuals(result: Result) -> Vector:
 def excess_variance(y: Vector, mean: Vector) -> float:
     """φ in Var(y) = μ + φμ², with weights under which neither tiny nor huge means dominate."""
     weight = 1 / (1 + mean) ** 2
-    return max(float(weight @ ((y - mean) ** 2 - mean) / max(weight @ mean**2, 1e-300)), 0.0)
+    return max(float(weight @ ((y - mean) ** 2 - mean) / (weight @ mean**2)), 0.0)

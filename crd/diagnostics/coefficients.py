@@ -40,9 +40,15 @@ def influence(result: Result) -> Check:
     if np.isinf(size.max()):
         verdict = f"Without node {name}, {subject} cannot be estimated at all."
     elif size.max() > INFLUENTIAL:
-        verdict = f"Without node {name}, {subject} moves by about {number(size.max())} standard errors, so it leans on that one node."
+        verdict = (
+            f"Without node {name}, {subject} moves by about {number(size.max())} standard "
+            "errors, so it leans on that one node."
+        )
     else:
-        verdict = f"No node moves a coefficient by two standard errors; node {name} comes closest, moving {subject} by {number(size.max())}."
+        verdict = (
+            f"No node moves a coefficient by two standard errors; node {name} comes closest, "
+            f"moving {subject} by {number(size.max())}."
+        )
     return Check("influence", verdict, bool(size.max() <= INFLUENTIAL), table)
 
 
@@ -73,7 +79,8 @@ def collinearity(result: Result) -> Check:
         )
     return Check(
         check,
-        f"The coefficients of {pair} correlate at {value}, so their effects are hard to tell apart.",
+        f"The coefficients of {pair} correlate at {value}, so their effects are hard to "
+        "tell apart.",
         False,
         table,
     )
@@ -113,9 +120,15 @@ def interval_methods(result: Result) -> Check:
         )
     ratio = table[jackknife] / _model_based(result)._covariance.errors
     if ratio.max() <= JACKKNIFE_EXCESS:
-        verdict = f"The jackknife, which does not trust the model, roughly agrees: its errors are at most {number(ratio.max())} times the model's."
+        verdict = (
+            "The jackknife, which does not trust the model, roughly agrees: its errors are at "
+            f"most {number(ratio.max())} times the model's."
+        )
         return Check(check, verdict, True, table)
-    verdict = f"For \"{ratio.idxmax()}\", the jackknife's error is {number(ratio.max())} times the model's, so that interval may be too narrow."
+    verdict = (
+        f'For "{ratio.idxmax()}", the jackknife\'s error is {number(ratio.max())} times the '
+        "model's, so that interval may be too narrow."
+    )
     return Check(check, verdict, False, table)
 
 

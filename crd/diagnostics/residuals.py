@@ -69,7 +69,10 @@ def calibration(result: Result) -> Check:
             True,
             table,
         )
-    verdict = f"The observed counts bend away from the fitted ones ({p_phrase(p)}): try another link, or the logarithm of a covariate."
+    verdict = (
+        f"The observed counts bend away from the fitted ones ({p_phrase(p)}): try another link, "
+        "or the logarithm of a covariate."
+    )
     return Check(check, verdict, False, table)
 
 
@@ -94,7 +97,8 @@ def variance(result: Result) -> Check:
             check, "The variance grows with the mean about as the model says.", True, table
         )
     verdict = (
-        f"Around a fitted count of {number(worst['fitted'])}, the variance is {number(worst['ratio'])} "
+        f"Around a fitted count of {number(worst['fitted'])}, the variance is "
+        f"{number(worst['ratio'])} "
         "times what the model says, so compare the jackknife's intervals."
     )
     return Check(check, verdict, False, table)
@@ -190,5 +194,8 @@ def residual_matrix(result: Result) -> Check:
         return Check(
             "residual_matrix", "The residuals show no blocks beyond what chance gives.", True, table
         )
-    verdict = "The residuals form blocks: some nodes belong to groups that no covariate describes, so the intervals may be too narrow."
+    verdict = (
+        "The residuals form blocks: some nodes belong to groups that no covariate describes, so "
+        "the intervals may be too narrow."
+    )
     return Check("residual_matrix", verdict, False, table)

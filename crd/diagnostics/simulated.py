@@ -153,7 +153,8 @@ def rootogram(
         )
     worst = table.iloc[int(np.abs(gaps[0]).argmax())]
     verdict = (
-        f"A count of {worst['count']} occurs {worst['observed']:,.0f} times where log-normal errors "
+        f"A count of {worst['count']} occurs {worst['observed']:,.0f} times where "
+        "log-normal errors "
         f"give about {worst['simulated']:,.0f}; the intervals do not rely on that shape."
     )
     return Check("rootogram", verdict, False, table)

@@ -171,7 +171,8 @@ def _columns(formula: Formula, factors: Mapping[Expression, Values]) -> tuple[Co
     for factor, names in levels.items():
         if len(names) == 1:
             raise CrdError(
-                f'"{factor}" is constant: it is "{names[0]}" for every dyad. Remove it from the model.'
+                f'"{factor}" is constant: it is "{names[0]}" for every dyad. Remove it from '
+                "the model."
             )
     columns = [Column((), ())] * formula.intercept
     for term, coding in _codings(formula, set(levels)):
@@ -182,7 +183,8 @@ def _columns(formula: Formula, factors: Mapping[Expression, Values]) -> tuple[Co
         if len(columns) + size > limits.MOST_TERMS:
             raise CrdError(
                 f'"{term_text(term)}" would add {counted(size, "coefficient")}, and a model can '
-                f"have at most {limits.MOST_TERMS}. Remove it, or group its values into fewer categories."
+                f"have at most {limits.MOST_TERMS}. Remove it, or group its values into fewer "
+                "categories."
             )
         baseline = next((levels[f][0] for f, reduced in coding if reduced), None)
         for chosen in itertools.product(*choices):
@@ -191,7 +193,8 @@ def _columns(formula: Formula, factors: Mapping[Expression, Values]) -> tuple[Co
     names = pd.Index([column.name for column in columns])
     if names.has_duplicates:
         raise CrdError(
-            f"Two coefficients would be named {listing(names[names.duplicated()])}. Rename that column."
+            f"Two coefficients would be named {listing(names[names.duplicated()])}. Rename "
+            "that column."
         )
     return tuple(columns)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from crd.formula.parsing import Expression
 from crd.ids import label
 from crd.network import Network, not_a_number, pair_column, place, require_known_for_all
 
-Values = Vector | pd.Categorical
+Values: TypeAlias = "Vector | pd.Categorical"
 
 _ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
 

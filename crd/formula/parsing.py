@@ -127,7 +127,8 @@ def _parse(text: str) -> Formula:
     ):
         raise CrdError(
             'The formula cannot be read. Check that the brackets match and that "+" joins the '
-            "terms, as in gifts ~ sender(game) + distance. Put a name that has spaces in back quotes."
+            "terms, as in gifts ~ sender(game) + distance. Put a name that has spaces in "
+            "back quotes."
         ) from None
     if not factors:
         raise CrdError(

@@ -149,8 +149,10 @@ def dropped_terms(again: Reproduction) -> str:
         return number(values[np.abs(values).argmax()])
 
     return (
-        f"The authors dropped close kinship, which correlates with association (up to {strongest('Relatedness', 'Association')} here); "
-        f"wealth, which correlates with fish and pigs (up to {strongest('wealth', 'fish|pigs')}); and pastor, which only two households have."
+        "The authors dropped close kinship, which correlates with association (up to "
+        f"{strongest('Relatedness', 'Association')} here); "
+        "wealth, which correlates with fish and pigs (up to "
+        f"{strongest('wealth', 'fish|pigs')}); and pastor, which only two households have."
     )
 
 

@@ -30,7 +30,7 @@ def diagrams(
         order = _ORDER.get(example, "ij")
         x = {letter: at + (3 - len(order)) / 2 for at, letter in enumerate(order)}
         nodes += [(x[letter], row, letter) for letter in order]
-        dyads = list(dict.fromkeys(example))
+        dyads = [(dyad[0], dyad[1]) for dyad in dict.fromkeys(example)]
         pair = (colours[row],) * 2 if colours else (style.ACCENT, style.GREY)
         for (start, end), colour, side in zip(dyads, pair, (-1, 1), strict=False):
             y = [row + 0.09 * side * (name == "reciprocity")]

@@ -52,7 +52,8 @@ def coefficients(
     ):
         y = table["term"].map(place).to_numpy(dtype=float) + shift
         hover = [
-            f"<b>{text(row.label)}</b> {text(name)}<br>{number(row.estimate)} ({interval(row.lower, row.upper)})<br>{p_phrase(row.p_value)}"
+            f"<b>{text(row.label)}</b> {text(name)}<br>{number(row.estimate)} "
+            f"({interval(row.lower, row.upper)})<br>{p_phrase(row.p_value)}"
             for row in table.itertuples()
         ]
         marker = {
@@ -123,5 +124,8 @@ def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure
             band,
             style.scatter(x, mean, "lines", hover, line={"color": style.ACCENT, "width": 2.5}),
         ]
-    title = f"Expected {text(name_words(design.formula.outcome), 24)}, with {percent(1 - alpha)} interval"
+    title = (
+        f"Expected {text(name_words(design.formula.outcome), 24)}, with "
+        f"{percent(1 - alpha)} interval"
+    )
     return style.figure(traces, 360, xaxis=xaxis, yaxis=style.axis(title, rangemode="tozero"))

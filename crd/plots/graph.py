@@ -73,7 +73,8 @@ def caption(
     ]
     if len(drawn.nodes) < len(found.nodes):
         parts.append(
-            f"Hidden: {len(found.nodes) - len(drawn.nodes):,} nodes and {len(found.ranked) - len(drawn.rows):,} ties."
+            f"Hidden: {len(found.nodes) - len(drawn.nodes):,} nodes and "
+            f"{len(found.ranked) - len(drawn.rows):,} ties."
         )
     elif len(drawn.rows) < len(found.ranked):
         parts.append(f"{len(found.ranked) - len(drawn.rows):,} weaker ties are hidden.")
@@ -101,7 +102,8 @@ def _tie_traces(
         yield style.segments(x, y, colour, float(width))
     joint = "→" if found.directed else "–"
     hover = [
-        f"{text(sender)} {joint} {text(receiver)}<br>{text(name_words(found.outcome))}: {amount(count)}"
+        f"{text(sender)} {joint} {text(receiver)}<br>{text(name_words(found.outcome))}: "
+        f"{amount(count)}"
         for sender, receiver, count in found.table(rows).itertuples(index=False)
     ]
     if found.directed:
@@ -114,7 +116,8 @@ def _tie_traces(
             hover,
         )
     else:
-        yield style.scatter(*along(0.5).T, hover=hover, marker={"color": style.CLEAR, "size": 8})
+        x, y = along(0.5).T
+        yield style.scatter(x, y, hover=hover, marker={"color": style.CLEAR, "size": 8})
 
 
 def _shares(values: pd.Series) -> np.ndarray:
@@ -145,7 +148,8 @@ def _node_traces(
     }
     details = [
         [
-            f"{text(capitalised(name_words(name)))}: {text(value) if isinstance(value, str) else amount(value)}"
+            f"{text(capitalised(name_words(name)))}: "
+            f"{text(value) if isinstance(value, str) else amount(value)}"
             for value in values.iloc[nodes]
         ]
         for name, values in shown.items()
@@ -178,7 +182,8 @@ def _node_traces(
         for level, fill in fills.items():
             yield style.key(text(level, 24), marker={"color": fill, "size": 10})
     yield style.scatter(
-        *drawn.position[nodes].round(3).T,
+        drawn.position[nodes, 0].round(3),
+        drawn.position[nodes, 1].round(3),
         "markers+text" if labelled else "markers",
         hover,
         marker=marker,
@@ -186,7 +191,8 @@ def _node_traces(
         textposition="middle center"
         if inside
         else [
-            f"{'top' if y < 0.9 else 'bottom'} {'right' if x < -0.85 else 'left' if x > 0.85 else 'center'}"
+            f"{'top' if y < 0.9 else 'bottom'} "
+            f"{'right' if x < -0.85 else 'left' if x > 0.85 else 'center'}"
             for x, y in drawn.position[nodes]
         ],
         textfont={"size": 10, "color": style.INK} if inside else {"size": 12},

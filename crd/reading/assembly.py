@@ -123,7 +123,8 @@ def _guess_notices(main: Table, given: Options, settled: Options) -> list[str]:
     ):
         return []
     return [
-        f'{main.source}: "{settled.sender}" is taken as the sender and "{settled.receiver}" as the receiver.'
+        f'{main.source}: "{settled.sender}" is taken as the sender and "{settled.receiver}" as '
+        "the receiver."
     ]
 
 
@@ -134,7 +135,8 @@ def _look_alikes(network: Network) -> list[str]:
         return []
     shown = listing(sorted(alike, key=str.casefold), 4)
     return [
-        f"The ids {shown} differ only in letter case, and are different nodes. If they are one, correct them."
+        f"The ids {shown} differ only in letter case, and are different nodes. If they are one, "
+        "correct them."
     ]
 
 
@@ -155,7 +157,8 @@ def _node_frame(
         if node_id is None and options.shape != "matrix":
             raise CrdError(
                 f"{table.source}: no column holds the ids of the network, such as "
-                f"{listing(sorted(used)[:3])}. Add them, or say which column does (the option node_id)."
+                f"{listing(sorted(used)[:3])}. Add them, or say which column does (the option "
+                "node_id)."
             )
     if node_id is not None:
         table = _without_footer(table, node_id, used)

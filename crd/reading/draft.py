@@ -60,7 +60,8 @@ class Draft:
         network = assemble(self.material, self.options)
         if not (counts(network) > 0).any():
             raise CrdError(
-                f'Every count in "{network.outcome}" is zero or blank. Choose another column for the counts.'
+                f'Every count in "{network.outcome}" is zero or blank. Choose another column for '
+                "the counts."
             )
         return network
 

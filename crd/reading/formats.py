@@ -66,7 +66,8 @@ def _check_sheet_extents(file: File) -> None:
     members = archive.namelist()
     if not {"xl/workbook.xml", "content.xml"}.intersection(members):
         raise CrdError(
-            f"{file.name} is an archive, not an .xlsx or .ods workbook. Unpack it, or save it as .xlsx."
+            f"{file.name} is an archive, not an .xlsx or .ods workbook. Unpack it, or save it "
+            "as .xlsx."
         )
     for member in members:
         letters, rows = {b"A"}, 1
@@ -148,7 +149,8 @@ def _graph(file: File, options: Options) -> list[Table | None]:
     )
     if "<!ENTITY" in text:
         raise CrdError(
-            f"{file.name} defines XML entities, which are not read. Export it again as plain GraphML or GEXF."
+            f"{file.name} defines XML entities, which are not read. Export it again as plain "
+            "GraphML or GEXF."
         )
     stream = io.BytesIO(re.sub(r"^\s*(<\?xml[^>]*>)?", "", text).encode())
     gexf = "<gexf" in text[:5000]
@@ -170,7 +172,8 @@ def _graph(file: File, options: Options) -> list[Table | None]:
 
 def _pickle(file: File, _: Options) -> list[Table | None]:
     raise CrdError(
-        f"{file.name} is a Python pickle, which can run code and is never opened. Save it as CSV or Parquet."
+        f"{file.name} is a Python pickle, which can run code and is never opened. Save it as CSV "
+        "or Parquet."
     )
 
 

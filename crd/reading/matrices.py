@@ -69,7 +69,8 @@ def read_matrix(table: Table, name: str, decimal: str | None) -> tuple[Table, pd
     body = cells.iloc[:, int(side) :]
     if not body.size:
         raise CrdError(
-            f"{table.source} has no numbers beside its labels, so it is not a matrix. Choose another shape."
+            f"{table.source} has no numbers beside its labels, so it is not a matrix. Choose "
+            "another shape."
         )
     across = [label(each) for each in body.columns] if table.has_header else None
     if (

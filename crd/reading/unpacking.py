@@ -21,7 +21,8 @@ _OPENERS: dict[bytes, Callable[..., Any]] = {
 def check_file_size(size: int, name: str) -> None:
     if size > limits.MOST_FILE_BYTES:
         raise CrdError(
-            f"{name} is {size / 2**20:,.0f} MB; the limit is {limits.MOST_FILE_BYTES // 2**20:,} MB. "
+            f"{name} is {size / 2**20:,.0f} MB; the limit is "
+            f"{limits.MOST_FILE_BYTES // 2**20:,} MB. "
             "Remove columns that you do not need, or save it as Parquet."
         )
 

@@ -127,7 +127,8 @@ class Converter:
         lowest = np.fmin.reduce(values, initial=0)
         if lowest in SENTINELS and not ((values < 0) & (values != lowest)).any():
             self._note(
-                f'"{name}" holds {lowest:g}, which is read as a number. If it means missing, blank it.'
+                f'"{name}" holds {lowest:g}, which is read as a number. If it means missing, '
+                "blank it."
             )
         return pd.Series(values, cells.index, copy=False)
 
@@ -209,7 +210,8 @@ class Converter:
         cell, (point, comma) = cells[doubtful[0]], found[doubtful[0]].values()
         row = int(np.argmax(codes == doubtful[0])) % len(self.table.cells)
         raise CrdError(
-            f'{self.table.place(row)}: {name} is "{cell}", which could mean {point:g} or {comma:g}. '
+            f'{self.table.place(row)}: {name} is "{cell}", which could mean {point:g} or '
+            f"{comma:g}. "
             'Say which mark is the decimal one: the option decimal="." or decimal=",".'
         )
 

@@ -61,7 +61,8 @@ def image_bytes(figure: go.Figure, kind: str) -> bytes:
         each["type"] != "scatter" and each.get("orientation") != "h" for each in traces
     ):
         raise CrdError(
-            "This kind of figure cannot be saved from Python. Use figure.write_html, and the camera button there."
+            "This kind of figure cannot be saved from Python. Use figure.write_html, and the "
+            "camera button there."
         )
     stream = io.BytesIO()
     with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():

@@ -38,8 +38,10 @@ def methods_paragraph(analysis: Analysis, result: Result) -> str:
             else f' and "{analysis.offset}" as the offset'
         )
     sentences = [
-        f"We modelled the counts on {result.n_dyads:,} {'directed dyads' if directed else 'undirected pairs'} among "
-        f"{result.n_nodes:,} nodes with the latent multiplicative Poisson model of Du, Fosdick and Zhou (2025), using {link}.",
+        f"We modelled the counts on {result.n_dyads:,} "
+        f"{'directed dyads' if directed else 'undirected pairs'} among "
+        f"{result.n_nodes:,} nodes with the latent multiplicative Poisson model of Du, Fosdick "
+        f"and Zhou (2025), using {link}.",
         "Coefficients were estimated by Poisson pseudo-maximum likelihood.",
         f"The {percent(analysis.level)} confidence intervals come from {method.description}.",
     ]

@@ -53,7 +53,9 @@ def saved_bytes(analysis: Analysis) -> bytes:
     def entry(each: Analysis) -> SavedFit:
         fields = {name: getattr(each, name) for name in SavedFit.model_fields}
         try:
-            return SavedFit(**fields | {"network": list(networks).index(each.network._fingerprint)})
+            return SavedFit.model_validate(
+                fields | {"network": list(networks).index(each.network._fingerprint)}
+            )
         except ValidationError as error:
             name = error.errors()[0]["loc"][0]
             raise CrdError(
@@ -147,7 +149,7 @@ def load(source: Any) -> Analysis:
         ]
 
         def restored(fit: SavedFit) -> Analysis:
-            return Analysis(**fit.model_dump() | {"network": networks[fit.network]})
+            return Analysis(networks[fit.network], **fit.model_dump(exclude={"network"}))
 
         return replace(
             restored(manifest.current),
@@ -157,7 +159,8 @@ def load(source: Any) -> Analysis:
         raise
     except Exception as error:
         raise CrdError(
-            f"{file.name} is damaged, or is not a saved analysis. Ask for a new copy, or save the analysis again."
+            f"{file.name} is damaged, or is not a saved analysis. Ask for a new copy, or save "
+            "the analysis again."
         ) from error
 
 

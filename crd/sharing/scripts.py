@@ -23,7 +23,10 @@ def script(analysis: Analysis) -> str:
     True
     """
     if needs_data_file(analysis):
-        data = f"# Keep the saved analysis beside this script: it holds the data.\nnet = crd.sharing.load({DATA_FILE!r}).network"
+        data = (
+            "# Keep the saved analysis beside this script: it holds the data.\nnet = "
+            f"crd.sharing.load({DATA_FILE!r}).network"
+        )
     else:
         data = f"net = crd.datasets.load({analysis.dataset!r})"
     model = model_arguments(analysis) | {"vcov": analysis.vcov}

@@ -44,9 +44,8 @@ class Truth:
 
 
 def all_dyads(n: int, directed: bool = True) -> Dyads:
-    return Dyads(
-        *np.nonzero(~np.eye(n, dtype=bool) if directed else ~np.tri(n, dtype=bool)), directed
-    )
+    sender, receiver = np.nonzero(~(np.eye if directed else np.tri)(n, dtype=bool))
+    return Dyads(sender, receiver, directed)
 
 
 def paper_design(n: int, rng: Generator, directed: bool = True) -> Truth:

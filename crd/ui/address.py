@@ -45,7 +45,10 @@ def open_link(name: str, given: dict[str, str]) -> None:
             refused.append(f"{choice}={text[:40]}")
     state.open_analysis(analysis)
     if refused:
-        state.visit().message = f"The link holds {listing(sorted(refused))}, which is not valid. The default is used instead."
+        state.visit().message = (
+            f"The link holds {listing(sorted(refused))}, which is not valid. The default is "
+            "used instead."
+        )
 
 
 def read() -> None:
@@ -56,7 +59,10 @@ def read() -> None:
     if given["data"] in DATASETS:
         open_link(given["data"], given)
     else:
-        visit.message = f'The link asks for the data set "{given["data"][:40]}", which does not exist. Another is shown.'
+        visit.message = (
+            f'The link asks for the data set "{given["data"][:40]}", which does not exist. '
+            "Another is shown."
+        )
 
 
 def write() -> None:

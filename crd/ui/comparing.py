@@ -79,7 +79,8 @@ def kept_list(analysis: Analysis, current: Result | None) -> dict[str, Result]:
                 [
                     (
                         name,
-                        f"{kept.name} · {LINKS[kept.link].label} link · {METHODS[kept.vcov].label} intervals · {kept.formula}",
+                        f"{kept.name} · {LINKS[kept.link].label} link · "
+                        f"{METHODS[kept.vcov].label} intervals · {kept.formula}",
                     )
                 ]
             )
@@ -142,7 +143,8 @@ def tests(results: dict[str, Result]) -> None:
     except CrdError as reason:
         show.notice(reason)
     show.caption(
-        "There is no AIC or likelihood-ratio test: the objective is a pseudo-likelihood, for which they are not valid."
+        "There is no AIC or likelihood-ratio test: the objective is a pseudo-likelihood, for "
+        "which they are not valid."
     )
 
 
@@ -154,8 +156,10 @@ def _nested(smaller: tuple[str, Result], larger: tuple[str, Result]) -> None:
     )
     evidence = "clear evidence" if test["p_value"] < 0.05 else "no clear evidence"
     show.notice(
-        f"“{larger[0]}” adds {joined([labels[name] for name in added])} to “{smaller[0]}”. There is {evidence} that this matters: "
-        f"Wald statistic {number(test['statistic'])}, degrees of freedom {test['df']:.0f}, {p_phrase(test['p_value'])}."
+        f"“{larger[0]}” adds {joined([labels[name] for name in added])} to “{smaller[0]}”. There "
+        f"is {evidence} that this matters: "
+        f"Wald statistic {number(test['statistic'])}, degrees of freedom {test['df']:.0f}, "
+        f"{p_phrase(test['p_value'])}."
     )
 
 
@@ -164,7 +168,8 @@ def _eta_difference(one: Result, other: Result) -> None:
         table = comparison.eta_difference(one, other, progress)
     show.table(table.rename(index=eta_label).rename_axis("effect"), "Difference in eta")
     show.caption(
-        "Each η is the adjusted one before it is made valid. The test is cautious: it misses modest differences in small networks."
+        "Each η is the adjusted one before it is made valid. The test is cautious: it misses "
+        "modest differences in small networks."
     )
 
 
@@ -189,6 +194,8 @@ def cross_validation(results: dict[str, Result]) -> None:
         show.table(table.rename(columns=headings), "Cross-validation")
         left_out = [name for name in results if name not in comparable]
         show.caption(
-            "Each tenth of the nodes is held out in turn. Lower is better; a gap under two standard errors may be chance."
-            + f" Left out, as fits to other dyads: {joined(left_out)}." * bool(left_out)
+            "Each tenth of the nodes is held out in turn. Lower is better; a gap under two "
+            "standard errors may be chance."
+            + f" Left out, as fits to other dyads: {joined(left_out)}."
+            * bool(left_out)
         )

@@ -1,5 +1,7 @@
 """The gallery of example data sets, and the offer to download one."""
 
+from typing import Any
+
 import streamlit as st
 
 from crd.datasets.catalogue import DATASETS, fetch
@@ -7,14 +9,14 @@ from crd.errors import CrdError
 from crd.ui import address, navigation, show, state
 
 
-def download_button(name: str, label: str, **more: object) -> bool:
+def download_button(name: str, label: str, **more: Any) -> bool:
     """True once the data set has been downloaded and opened."""
     if not st.button(
         label,
         key=f"fetch_{name}",
         help="Downloads one small file from GitHub, and checks its hash.",
         **more,
-    ):  # type: ignore[arg-type]
+    ):
         return False
     wanted = state.visit().wanted
     try:

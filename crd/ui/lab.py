@@ -26,7 +26,7 @@ MOST_WORKERS = 4
 _POOL = threading.Lock()
 
 
-stored_study = st.cache_resource(full_study, show_spinner=False)
+stored_study = st.cache_resource(show_spinner=False)(full_study)
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,8 @@ def run_button(study: Study, description: str) -> None:
         start = st.button("Run the study", type="primary", help="Simulate and fit every network.")
         stop = st.empty()
         show.caption(
-            f"{len(study.cells) * study.replicates:,} networks; about {_duration(memory['lab_seconds'] / workers)}."
+            f"{len(study.cells) * study.replicates:,} networks; about "
+            f"{_duration(memory['lab_seconds'] / workers)}."
         )
     if memory.pop("lab_running", False) and not start:
         show.notice("The study was stopped before its end, so it gives no result.", "warning")
@@ -134,8 +135,10 @@ def results() -> None:
     outcome = st.session_state.get("lab_outcome")
     if outcome is None:
         show.paragraph(
-            "The lab draws many networks from a model whose coefficients are known, fits each one, and counts how often "
-            "each method’s interval holds the truth. A 95% interval should do so 95 times in 100. Run a study to see."
+            "The lab draws many networks from a model whose coefficients are known, fits each "
+            "one, and counts how often "
+            "each method’s interval holds the truth. A 95% interval should do so 95 times in "
+            "100. Run a study to see."
         )
         show.section("Until then: the paper’s own study, from stored results")
         stored = stored_study()

@@ -75,7 +75,8 @@ def coefficients(analysis: Analysis, result: Result) -> None:
             format_func=SCALES.__getitem__,
             horizontal=True,
             **state.bound("scale"),
-            help="Per SD is per standard deviation, to compare covariates. A rate ratio multiplies the expected count.",
+            help="Per SD is per standard deviation, to compare covariates. A rate ratio "
+            "multiplies the expected count.",
         )
         others = [name for name in METHODS if name != analysis.vcov]
         st.pills(
@@ -165,7 +166,8 @@ def warnings(analysis: Analysis, result: Result) -> None:
         and DATASETS[analysis.dataset].vcov == analysis.vcov == "adjusted"
     ):
         show.notice(
-            "This example opens with adjusted intervals: in so sparse a network, the paper’s are many times too wide."
+            "This example opens with adjusted intervals: in so sparse a network, the paper’s "
+            "are many times too wide."
         )
     if is_papers_model(analysis):
         show.caption(f"{DIFFERENCE} See “The paper”.")

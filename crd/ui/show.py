@@ -77,7 +77,8 @@ def statements(items: Iterable[tuple[str, str]]) -> None:
 def table(rows: pd.DataFrame, name: str) -> None:
     most = min(MOST_ROWS, MOST_CELLS // max(rows.shape[1], 1))
     st.html(
-        f'<div class="crd scroll" role="region" tabindex="0" aria-label="{escape(name)}">{as_html(rows.head(most))}</div>'
+        '<div class="crd scroll" role="region" tabindex="0" '
+        f'aria-label="{escape(name)}">{as_html(rows.head(most))}</div>'
     )
     if len(rows) > most:
         caption(f"The first {most} of {len(rows):,} rows.")

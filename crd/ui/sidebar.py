@@ -42,7 +42,8 @@ def sidebar() -> Analysis:
             "Formula",
             height="content",
             **state.bound("formula"),
-            help="The model in full. Type here for `log(x)`, interactions `a:b` or categories `C(x)`, then click outside the box.",
+            help="The model in full. Type here for `log(x)`, interactions `a:b` or categories "
+            "`C(x)`, then click outside the box.",
         )
         st.button(
             "Reset the model",
@@ -110,6 +111,11 @@ def _link(analysis: Analysis) -> None:
         )
 
 
+def _set_outcome(name: str | None) -> None:
+    if name is not None:
+        state.change(formula=str(with_outcome(state.formula(), name)))
+
+
 def _columns(analysis: Analysis) -> None:
     network, formula = analysis.network, state.formula()
     outcome = columns.find(formula.outcome, network.pair_columns)
@@ -126,7 +132,7 @@ def _columns(analysis: Analysis) -> None:
         **state.widget(
             "outcome",
             outcome,
-            lambda name: name and state.change(formula=str(with_outcome(state.formula(), name))),
+            _set_outcome,
         ),
     )
     chosen = analysis.exposure or analysis.offset
@@ -200,10 +206,16 @@ def header(page: str = "") -> None:
             show.notice(visit.message, "warning")
         if visit.wanted:
             wanted = DATASETS[visit.wanted[0]]
-            why = f"“{wanted.title}” is not on this computer yet, so “{analysis.name}” is shown instead."
+            why = (
+                f"“{wanted.title}” is not on this computer yet, so “{analysis.name}” is "
+                "shown instead."
+            )
             examples.offer(wanted.name, why, "Download it")
         elif not page and analysis.dataset == "village" and not state.at_hand("food_sharing"):
-            why = "These households are simulated. The paper’s real food-sharing data are one download away."
+            why = (
+                "These households are simulated. The paper’s real food-sharing data are one "
+                "download away."
+            )
             examples.offer("food_sharing", why, "Download the real data")
 
 

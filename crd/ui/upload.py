@@ -27,7 +27,8 @@ from crd.ui import navigation, show, state
 SLOTS = {
     "main": (
         "Counts",
-        "Who sent how much to whom: text, Excel, R, Stata, Parquet, GraphML or GEXF. Or a saved analysis.",
+        "Who sent how much to whom: text, Excel, R, Stata, Parquet, GraphML or GEXF. Or a "
+        "saved analysis.",
     ),
     "nodes": ("Node table (optional)", "A row for each node, with its id and its traits."),
     "pairs": (
@@ -73,7 +74,8 @@ def files() -> Draft:
             if slot == "main"
             else replace(visit.draft.options, node_sheet=None, node_id=None)
         )
-        visit.draft = replace(visit.draft, **{slot: kept}, options=options)  # type: ignore[arg-type]
+        changes: dict[str, Any] = {slot: kept, "options": options}
+        visit.draft = replace(visit.draft, **changes)
 
     for column, (slot, (label, meaning)) in zip(st.columns(3), SLOTS.items(), strict=True):
         key = f"upload_{slot}_{round_}"
@@ -85,7 +87,7 @@ def files() -> Draft:
                 help=meaning,
                 on_change=receive,
                 args=(slot, key),
-            )  # type: ignore[call-overload]
+            )
             held = getattr(visit.draft, slot)
             show.caption(
                 f"In use: {listing(file.name for file in held)}."
@@ -142,7 +144,7 @@ def _option(
 def guesses(draft: Draft) -> None:
     found, material = draft.guesses, draft.material
     table, places = main_table(material.tables, found), st.columns(2)
-    asked = []
+    asked: list[tuple[str, str, Mapping[Any, str], str]] = []
     if len(material.tables) > 1:
         asked.append(
             (
@@ -186,7 +188,7 @@ def guesses(draft: Draft) -> None:
         )
     )
     for at, (name, label, choices, meaning) in enumerate(asked):
-        _option(places[at % 2], name, getattr(found, name), label, choices, meaning)  # type: ignore[arg-type]
+        _option(places[at % 2], name, getattr(found, name), label, choices, meaning)
 
 
 def text_options(draft: Draft, failed: bool) -> None:
@@ -245,7 +247,9 @@ def preview(network: Network) -> None:
         [
             (
                 "Network",
-                f"{counted(network.n_nodes, 'node')}, {counted(len(found.y), 'dyad' if network.directed else 'pair')}; {amount(float(found.y.sum()))} in “{network.outcome}”.",
+                f"{counted(network.n_nodes, 'node')}, "
+                f"{counted(len(found.y), 'dyad' if network.directed else 'pair')}; "
+                f"{amount(float(found.y.sum()))} in “{network.outcome}”.",
             ),
             ("Node attributes", listing(network.nodes) or "none"),
             ("Pair covariates", listing(covariates) or "none"),

@@ -125,7 +125,7 @@ class Visitor:
     def open(self, path=""):
         self.page.goto(path if urlparse(path).scheme else f"{self.address}/{path}")
         self.page.locator("h1").wait_for(timeout=60_000)
-        return self.settle()
+        return self if path.startswith("file:") else self.settle()
 
     def settle(self):
         """Wait until the script has ended and every figure has been drawn, for a while on end."""
@@ -193,7 +193,7 @@ class Visitor:
         return self.settle()
 
     def click(self, name, at=0):
-        self.page.get_by_role("button", name=name).locator("visible=true").nth(at).click()
+        self.main.get_by_role("button", name=name).locator("visible=true").nth(at).click()
         return self.settle()
 
     def option(self, panel, label):

@@ -157,7 +157,7 @@ def workbook(**sheets):
 
 def test_two_sheets_of_counts_are_ambiguous():
     content = workbook(Spring=CLEAN, Autumn=CLEAN.replace("1200", "7"))
-    with pytest.raises(crd.CrdError, match='"Spring" and "Autumn".*option sheet'):
+    with pytest.raises(crd.CrdError, match=r'"Spring" and "Autumn".*option sheet'):
         read(content)
     assert nonzero(read(content, sheet="Autumn"))["AB"] == 7
 

@@ -214,7 +214,10 @@ def test_a_damaged_file_gives_a_network_or_a_crd_error(files, name, seed):
 
 def test_the_food_sharing_file_is_read_as_both_directions_in_one_row_even_if_its_hash_is_unknown():
     network = crd.read_network(example_file("food_sharing"), shape="wide")
-    formula = "gifts ~ sender(hgame) + sender(hfish) + sender(hpigs) + receiver(hgame) + receiver(hfish) + receiver(hpigs) + I(1 - drel1 - drel2 - drel3) + dlndist + dass"
+    formula = (
+        "gifts ~ sender(hgame) + sender(hfish) + sender(hpigs) + receiver(hgame) + "
+        "receiver(hfish) + receiver(hpigs) + I(1 - drel1 - drel2 - drel3) + dlndist + dass"
+    )
     matches(crd.fit(formula, network, offset="offset"), "food_exp")
     assert (
         crd.read_network(example_file("food_sharing"), directed=True)
@@ -229,7 +232,8 @@ def test_r_lists_of_matrices_arrays_and_vectors_are_read():
     world = crd.read_network(example_file("conflicts"), directed=True)
     matches(
         crd.fit(
-            "conflicts ~ sender(log(pop)) + receiver(log(pop)) + sender(polity) + receiver(polity) + distance",
+            "conflicts ~ sender(log(pop)) + receiver(log(pop)) + sender(polity) + "
+            "receiver(polity) + distance",
             world,
         ),
         "conflicts",

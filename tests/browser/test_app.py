@@ -1,0 +1,245 @@
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import expect
+
+from crd.ui.navigation import PAGES
+from tests.browser import driver
+from tests.support import AWKWARD, INPUTS, awkward_tables, example_file
+
+FIGURES = ("network_graph", "coefficient_intervals", "eta_bars")
+
+
+def on_the_first_screen(visitor):
+    boxes = [visitor.figure(key).bounding_box() for key in FIGURES]
+    boxes += [
+        visitor.widget("Link").bounding_box(),
+        visitor.page.get_by_text("not causes").bounding_box(),
+    ]
+    return all(box["y"] + box["height"] <= 900 and box["x"] + box["width"] <= 1440 for box in boxes)
+
+
+def test_the_first_screen_follows_the_covariates_and_the_link(visit, with_data):
+    visitor = visit(with_data)
+    assert on_the_first_screen(visitor)
+    visitor.sees("Its published table differs")
+    assert visitor.table("Coefficients")["Sender game"][:2] == ["0.345", "0.0638"]
+    graph, intervals, bars = map(visitor.drawn, FIGURES)
+
+    visitor.choose("Link", "Arc-cotangent")
+    assert visitor.table("Coefficients")["Sender game"][:2] == ["−2.17", "0.354"]
+    visitor.sees("Sender game: one unit more goes with more gifts")
+    visitor.unpick("Pair covariates", "Association")
+    table = visitor.table("Coefficients")
+    assert "Association" not in table
+    assert table["Sender game"][0] != "−2.17"
+    assert [
+        now == before
+        for now, before in zip(map(visitor.drawn, FIGURES), (graph, intervals, bars), strict=True)
+    ] == [True, False, False]
+    assert "Its published table differs" not in visitor.text
+
+    visitor.go("Network").go("Analysis").page.reload()
+    assert visitor.settle().table("Coefficients") == table
+
+
+def test_the_options_of_the_figures(visit, with_data):
+    visitor = (
+        visit(with_data)
+        .option(1, "Rate ratio")
+        .option(1, "Plain Poisson")
+        .option(2, "Approximate intervals")
+    )
+    assert visitor.table("Coefficients, Exchangeable")["Sender game"][0] == "1.41"
+    assert visitor.table("Coefficients, Plain Poisson")["Sender game"][2] == "1.38 to 1.44"
+    expect(visitor.figure("eta_bars")).to_contain_text("approximate interval")
+    assert visitor.table("Eta")["Reciprocity η₂"][1:4] == ["0.318", "0.411", "0.320"]
+
+
+def test_with_no_data_and_no_network_the_village_opens_with_an_offer(visit, without_data):
+    visitor = visit(without_data)
+    visitor.sees("These households are simulated")
+    assert on_the_first_screen(visitor)
+    visitor.click("Download the real data").sees("KosterLeckie.rda could not be downloaded")
+    assert "Sender game" in visitor.table("Coefficients")
+
+
+def test_a_link_to_data_that_are_not_there_downloads_them_and_keeps_its_choices(visit):
+    handler = partial(SimpleHTTPRequestHandler, directory=example_file("food_sharing").parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as mirror:
+        threading.Thread(target=mirror.serve_forever, daemon=True).start()
+        with driver.server_without_data(
+            CRD_DATA_MIRROR=f"http://127.0.0.1:{mirror.server_port}"
+        ) as (address, _):
+            visitor = visit(address, "?data=food_sharing&link=softplus")
+            visitor.sees("is not on this computer yet")
+            assert visitor.click("Download it").table("Coefficients")["Sender game"][0] == "2.36"
+            visitor.page.close()
+        mirror.shutdown()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_opens_by_its_address_on_a_fresh_server(visit, page):
+    with driver.server_without_data() as (address, _):
+        visitor = visit(address, "" if page == "analysis" else page)
+        expect(visitor.page).to_have_title(f"{PAGES[page]} · crd")
+        expect(visitor.page.get_by_test_id("stTopNavLink").locator("visible=true")).to_have_count(9)
+        assert not visitor.page.get_by_role("alert").count()
+        visitor.page.close()
+
+
+def test_a_european_spreadsheet_gives_the_towns_fit_and_no_other_visitor_sees_it(
+    visit, without_data
+):
+    visitor = (
+        visit(without_data, "data")
+        .upload(0, INPUTS / "european_excel.csv")
+        .upload(1, INPUTS / "nodes.csv")
+    )
+    visitor.sees("9 nodes, 72 dyads")
+    visitor.click("Analyse this network").unpick("Receiver covariates", "Size").unpick(
+        "Pair covariates", "Same region"
+    )
+    visitor.unpick("Sender covariates", "Size").choose("Sender covariates", "Size")
+    towns = {
+        "Intercept": ["0.763", "0.695"],
+        "Sender size": ["0.0640", "0.189"],
+        "Km": ["−0.551", "0.280"],
+    }
+    assert {term: row[:2] for term, row in visitor.table("Coefficients").items()} == towns
+
+    other = visit(without_data, visitor.page.url)
+    other.sees("Simulated village")
+    other.widget("Data set").get_by_role("combobox").click()
+    expect(other.page.get_by_role("option")).to_have_count(5)
+    assert "european" not in other.open("data").text
+
+    visitor.go("Data").upload(0, INPUTS / "bad_text_count.csv").sees(
+        'line 5 (Alder → Port, East): visits is "3 or 4"'
+    )
+    assert visitor.go("Analysis").table("Coefficients")["Km"][0] == "−0.551"
+
+
+def test_the_food_sharing_file_can_be_uploaded_with_no_download(visit, without_data):
+    visitor = (
+        visit(without_data, "data")
+        .upload(0, example_file("food_sharing"))
+        .click("Open this analysis")
+    )
+    assert visitor.table("Coefficients")["Association"][:2] == ["4.53", "0.785"]
+    visitor.go("The paper").sees("Replayed search")
+
+
+def test_the_papers_page_with_and_without_the_data(visit, with_data, without_data):
+    visitor = visit(with_data, "paper")
+    assert visitor.table("Published beside")["Receiver fish"] == ["−1.020 *", "−1.020 *", "−0.019"]
+    visitor.sees("Intercept and Receiver fish are no longer significant")
+    visitor = visit(without_data, "paper")
+    assert visitor.table("Published beside")["Receiver fish"] == ["−1.020 *"]
+    expect(visitor.figure("coverage")).to_be_visible()
+    expect(visitor.page.get_by_role("button", name="Download the real data").first).to_be_visible()
+
+
+def test_fits_are_kept_compared_restored_and_removed(visit, without_data):
+    visitor = (
+        visit(without_data, "compare")
+        .type("Name for the current fit", "Full")
+        .click("Keep this fit")
+    )
+    visitor.unpick("Pair covariates", "Association").sees(
+        "“Full” adds Association to “Current”. There is clear evidence"
+    )
+    assert visitor.table("Cross-validation")["Full"][1] == "0"
+    visitor.click("Restore").go("Analysis").sees("Association:")
+    visitor.go("Compare").choose("Data set", "Zachary’s karate club").sees(
+        "One network is directed and the other is not"
+    )
+    assert len(visitor.click("Remove").table("Regression table")["Nodes"]) == 1
+
+
+def test_a_study_can_be_stopped(visit, without_data):
+    visitor = visit(without_data, "simulation_lab").type("Replicates", "5000")
+    visitor.page.get_by_role("button", name="Run the study").first.click()
+    visitor.sees("Simulating…")
+    visitor.main.get_by_role("button", name="Stop").first.click()
+    visitor.settle().sees("stopped before its end")
+
+
+def test_awkward_names_stay_text_on_every_page_and_in_the_report(visit, without_data, tmp_path):
+    for name, table in zip(("**edges**", "nodes"), awkward_tables(), strict=True):
+        table.to_csv(tmp_path / f"{name.replace('*', '_')}.csv", index=False)
+    markup = "img[src=x], a[href*=invalid], i, .katex, b:text-is('bold'), strong"
+    visitor = (
+        visit(without_data, "data")
+        .upload(0, tmp_path / "__edges__.csv")
+        .upload(1, tmp_path / "nodes.csv")
+    )
+    assert not visitor.page.locator(markup).count()
+    visitor.click("Analyse this network").go("Compare").type(
+        "Name for the current fit", AWKWARD[1]
+    ).click("Keep this fit")
+    for page in ("Analysis", "Network", "Diagnostics", "Compare", "Share"):
+        visitor.go(page).sees("<i>gifts</i>")
+        assert not visitor.page.locator(markup).count()
+    visitor.type("Title", AWKWARD[0]).type("Notes", "\n".join(AWKWARD))
+    report = visit(without_data, visitor.download("report.html", tmp_path).as_uri())
+    expect(report.page.locator("h1")).to_have_text(AWKWARD[0])
+    expect(report.page.locator(".notes")).to_contain_text("{{ 7 * 7 }}")
+    expect(report.page.locator("#coefficients")).to_contain_text("=1+1")
+    assert not report.page.locator(markup).count()
+
+
+def test_the_model_can_be_changed_from_the_keyboard_alone(visit, without_data):
+    visitor = visit(without_data)
+    link = visitor.widget("Link").get_by_role("combobox")
+    for _ in range(60):
+        visitor.page.keyboard.press("Tab")
+        if link.evaluate("box => box === document.activeElement"):
+            break
+    visitor.page.keyboard.type("Soft", delay=50)
+    visitor.page.keyboard.press("Enter")
+    assert "link=softplus" in visitor.settle().page.url
+
+
+def test_the_back_button_returns_to_the_page_before(visit, without_data):
+    visitor = visit(without_data).go("Network").go("Diagnostics")
+    for title in ("Network", "Analysis"):
+        visitor.page.go_back()
+        expect(visitor.settle().page).to_have_title(f"{title} · crd")
+
+
+# Labels of a figure that leave its frame, or that overlap another label of the same axis or legend.
+LAYOUT_FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {
+    const frame = plot.getBoundingClientRect();
+    const labels = [...plot.querySelectorAll('text')].filter(t => t.textContent.trim() && t.getBoundingClientRect().width && t.style.opacity !== '0');
+    const boxes = labels.map(t => t.getBoundingClientRect());
+    const faults = labels.filter((t, k) => boxes[k].left < frame.left - 2 || boxes[k].right > frame.right + 2
+        || boxes[k].top < frame.top - 3 || boxes[k].bottom > frame.bottom + 3).map(t => 'clipped: ' + t.textContent);
+    const level = t => !/rotate\\((?!0|-?90)/.test(t.getAttribute('transform') || '');
+    labels.forEach((one, a) => labels.slice(0, a).forEach((other, b) => {
+        const across = Math.min(boxes[a].right, boxes[b].right) - Math.max(boxes[a].left, boxes[b].left);
+        const down = Math.min(boxes[a].bottom, boxes[b].bottom) - Math.max(boxes[a].top, boxes[b].top);
+        if (across > 3 && down > 5 && level(one) && level(other)) faults.push(`overlap: ${one.textContent} | ${other.textContent}`);
+    }));
+    return faults;
+})"""
+
+
+@pytest.mark.parametrize(
+    ("theme", "size"), [("light", (1440, 900)), ("dark", (1280, 720)), ("light", (600, 900))]
+)
+def test_no_label_is_clipped_or_overlaps_another(visit, with_data, theme, size):
+    visitor, faults = visit(with_data, theme=theme, size=size), {}
+    colour = (
+        visitor.figure("eta_bars")
+        .locator(".xtick text")
+        .first.evaluate("label => getComputedStyle(label).fill")
+    )
+    assert colour == {"light": "rgb(31, 39, 51)", "dark": "rgb(230, 233, 238)"}[theme]
+    for page in PAGES:
+        visitor.open("" if page == "analysis" else page)
+        faults[page] = visitor.page.evaluate(LAYOUT_FAULTS)
+        assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth + 1"), page
+    assert {page: found for page, found in faults.items() if found} == {}
