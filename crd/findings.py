@@ -27,7 +27,7 @@ class Finding:
 
 
 def findings(result: Result, alpha: float = 0.05, most: int | None = None) -> list[Finding]:
-    """The clear associations, strongest evidence first; then the unclear ones, and the dependence."""
+    """The clear associations, strongest first; then the unclear ones, and the dependence."""
     design = result._design
     assert design is not None
     table = result.tidy(alpha)
@@ -111,7 +111,7 @@ def _share(value: float) -> str:
 
 
 def _step(column: Column, values: np.ndarray) -> tuple[str, float]:
-    """A change in the covariate that lies within the data: its words, and its size in the column."""
+    """A change in the covariate that lies within the data: its words and its size."""
     factor, level = column.parts[0]
     if level is not None:
         return f'compared with "{column.baseline}", this', 1

@@ -1,4 +1,4 @@
-"""Where the app and the shipped data are: inside the package in a wheel, beside it in a checkout."""
+"""The app and the shipped data: inside the package in a wheel, beside it in a checkout."""
 
 from pathlib import Path
 

@@ -78,7 +78,7 @@ class Network:
 
         Examples
         --------
-        >>> edges = pd.DataFrame({"sender": [*"abcd"], "receiver": [*"bada"], "calls": [3, 1, 2, 5]})
+        >>> edges = pd.DataFrame({"sender": [*"abcd"], "receiver": [*"bada"], "n": [3, 1, 2, 5]})
         >>> crd.Network.from_edges(edges).n_dyads
         12
         """

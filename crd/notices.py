@@ -43,8 +43,8 @@ def fit_notices(result: "Result") -> Iterator[str]:
             "The dyadic covariance had negative eigenvalues, which were set to zero. That step "
             "depends on the covariates' units, so treat these intervals with caution."
         )
-    if notice := disagreement(result):
-        yield notice
+    if warning := disagreement(result):
+        yield warning
 
 
 def disagreement(result: "Result") -> str | None:

@@ -25,7 +25,7 @@ lesson, interval_stack = cached(lessons.lesson), cached(lessons.interval_stack)
 
 with st.sidebar:
     show.heading("The hidden effects")
-    strengths = [
+    sender, receiver, pair = [
         st.slider(
             label,
             0.0,
@@ -59,7 +59,7 @@ with st.sidebar:
         key="lesson_seed",
         persist_state="session",
     )
-now = lesson(*strengths, seed)
+now = lesson(sender, receiver, pair, seed)
 
 steps = (
     (
@@ -120,7 +120,7 @@ show.paragraph(
     "Plain Poisson takes a household’s 24 dyads for 24 independent facts; the other two methods "
     "know better."
 )
-stack = interval_stack(*strengths, seed)
+stack = interval_stack(sender, receiver, pair, seed)
 show.figure(figures.interval_stack(stack, lessons.TRUE_SLOPE), "Stack of intervals", lambda: stack)
 
 show.section("Why five numbers are enough")

@@ -91,7 +91,7 @@ def array_networks(draw):
 
 
 def random_network(seed=0, n=12, **columns):
-    """A network with `y`, a pair covariate `x`, and node attributes `a` (numbers) and `g` (groups)."""
+    """Counts `y`, a pair covariate `x`, and node attributes `a` (numbers) and `g` (groups)."""
     y, X, sender, receiver = random_arrays(seed, n)
     edges = pd.DataFrame({"sender": sender, "receiver": receiver, "y": y, "x": X[:, 2]}).assign(
         **columns

@@ -95,7 +95,7 @@ def test_a_large_network_leaves_out_groups_and_reports_progress():
     shares = []
     intervals = crd.fit("y ~ x", random_network(n=70)).eta_intervals(progress=shares.append)
     assert (len(shares), shares[-1], intervals["df"].iloc[0]) == (30, 1, 29)
-    # Three independent Gamma factors, of variance 0.2, 0.2 and 0.25, with some extra from an unfitted covariate.
+    # The receiver's Gamma factor has variance 0.2.
     assert intervals.loc["same_receiver", "lower"] < 0.2 < intervals.loc["same_receiver", "upper"]
 
 

@@ -82,7 +82,7 @@ def from_matrix(
 ) -> Network:
     """See `Network.from_matrix`. `lines` gives each row's line in the file `source`."""
     cells, labels = square_cells(counts)
-    notices = []
+    notices: list[str] = []
     if labels is None:
         labels = [str(number + 1) for number in range(len(cells))]
         if nodes is not None:

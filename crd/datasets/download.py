@@ -38,7 +38,7 @@ def find(source: Source) -> Path | None:
     for folder in filter(
         None, (os.environ.get("CRD_DATA_DIR"), locations.DATA_FOLDER, cache_folder())
     ):
-        path = Path(folder).expanduser() / source.file
+        path = Path(str(folder)).expanduser() / source.file
         try:
             if source.matches(path.read_bytes()):
                 return path

@@ -37,7 +37,7 @@ def _bin_means(result: Result, count: int, **columns: Vector) -> pd.DataFrame:
 
 
 def calibration(result: Result) -> Check:
-    """Observed against fitted counts. The link fails if the squared linear predictor adds to the model.
+    """Observed against fitted. It fails if the squared linear predictor adds to the model.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """Goodness of fit: the observed network against networks drawn from the fitted model."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -140,7 +142,7 @@ def rootogram(
     observed = _frequencies(y, edges)
     labels = [
         f"{low:.0f}" + (f"–{high - 1:.0f}" if high > low + 1 else "")
-        for low, high in zip(edges, edges[1:], strict=False)
+        for low, high in pairwise(edges)
     ]
     table = pd.DataFrame({"count": [*labels, f"{edges[-1]:.0f}+"]} | _against(observed, simulated))
     # The largest gap over all bins is held against the largest gap in each simulated network.

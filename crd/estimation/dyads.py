@@ -119,7 +119,7 @@ class Dyads:
         sums = np.array([np.bincount(end, v, self.n_nodes) for end in (self.sender, self.receiver)])
         # The appended 0 is what the index −1 of an unobserved reverse finds.
         reverse = v @ np.append(v, 0.0).take(self.reverse) if self.directed else 0.0
-        return self._scalars(v @ v, reverse, sums)
+        return self._scalars(float(v @ v), reverse, sums.astype(float))
 
     @cached_property
     def degrees(self) -> Matrix:

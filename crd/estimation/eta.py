@@ -56,7 +56,7 @@ def _estimable(problem: Problem, reasons: dict[str, str]) -> Mask:
 
 
 def paper_eta(fit: Fit) -> Eta:
-    """Moments of ξ = y/μ, then the k-shorth and the eigenvalue correction (section 4 of the paper)."""
+    """Moments of y/μ, the k-shorth and the eigenvalue correction (section 4 of the paper)."""
     dyads = fit.problem.dyads
     reasons = inestimable_effects(fit.problem)
     xi = fit.problem.y / fit.mean

@@ -72,7 +72,7 @@ def jackknife_errors(replicates: Matrix) -> Vector:
 
 
 def held_out_deviance(fit: Fit, group: Codes, progress: Progress = None) -> Vector:
-    """Each dyad's Poisson deviance, predicted by fits that saw neither that dyad nor one of its nodes.
+    """Each dyad's Poisson deviance, predicted by fits that never saw one of its nodes.
 
     A dyad is held out with its sender's group and with its receiver's; the two are averaged.
     """

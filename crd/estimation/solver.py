@@ -104,7 +104,7 @@ def _climb(rows: _Rows, params: Vector, most: int, tolerance: float = TOLERANCE)
         if newton is None:
             break
         step, decrement = newton, score @ newton * len(rows.y) / total
-        # The last step squares the error; with reused information it shrinks it as the one before did.
+        # The last step squares the error, or with reused information shrinks it at the same rate.
         remaining = decrement * (decrement if known is None else decrement / previous)
         if remaining < tolerance and _settled(rows.X, params, step):
             return _Climb(params + step, step, iteration, True)
@@ -124,7 +124,7 @@ def _climb(rows: _Rows, params: Vector, most: int, tolerance: float = TOLERANCE)
 
 
 def _settled(X: Matrix, params: Vector, step: Vector) -> bool:
-    """Whether z has stopped moving. On the way to infinity the objective flattens, but z runs on."""
+    """Whether z has stopped moving. Toward infinity the objective flattens, but z runs on."""
     for block in blocks(len(X)):
         moved = np.abs(X[block] @ step)
         if moved.max() > 1e-3 and (moved > 1e-3 * (1 + np.abs(X[block] @ params))).any():

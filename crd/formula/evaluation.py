@@ -52,7 +52,9 @@ class Evaluator:
 
     def _apply(self, expression: Expression, arguments: list[Vector]) -> Vector:
         if expression.is_arithmetic:
-            return _ARITHMETIC[expression.text](*[0.0, *arguments][-2:])
+            return (
+                -arguments[0] if len(arguments) == 1 else _ARITHMETIC[expression.text](*arguments)
+            )
         if apply := TRANSFORMS[expression.text].apply:
             return apply(arguments[0])
         if expression not in self.scales:

@@ -45,7 +45,7 @@ STUDY_COMMAND = (
 
 @dataclass(frozen=True, eq=False)
 class Reproduction:
-    """The `preliminary` model, the final one `converged`, and the final one where the search `stopped`.
+    """The `preliminary` model, and the final one both `converged` and where the search `stopped`.
 
     `search` is the best objective by each evaluation, with the search let run on past its limit.
 
@@ -133,7 +133,7 @@ def side_by_side(again: Reproduction | None) -> pd.DataFrame:
 
 
 def conclusions(again: Reproduction) -> tuple[list[str], list[str]]:
-    """Of the coefficients published as significant: those that stay so with the same sign, and the rest."""
+    """The coefficients published as significant: those that stay so, and the rest."""
     table = again.converged.tidy().set_index("label")
     agrees = (table["p_value"] < 0.05) & (np.sign(table["estimate"]) == np.sign(published.PARAMS))
     claimed = agrees.drop(list(published.NOT_SIGNIFICANT))

@@ -16,7 +16,7 @@ from crd.plots.style import text
 from crd.results import Result
 from crd.ties import nodes_per_cell
 
-MOST_NODES = 30
+MOST_NODES = 12
 
 
 def goodness_of_fit(table: pd.DataFrame) -> go.Figure:
@@ -208,7 +208,7 @@ def influence(table: pd.DataFrame) -> go.Figure:
         else f"The {MOST_NODES} most influential of {len(table):,} nodes"
     )
     reach = max(float(table.abs().max().fillna(0).max()), 1)
-    shown = table[table.index.isin(largest)].T
+    shown = table.loc[largest].T
     return heatmap(
         shown,
         max(420, 18 * len(shown)),

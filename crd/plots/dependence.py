@@ -23,7 +23,7 @@ _DIAGRAM = {"xaxis": "x2", "yaxis": "y2"}
 def diagrams(
     names: Sequence[str], directed: bool, colours: Sequence[str] | None = None
 ) -> list[Trace]:
-    """A row for each kind, on the axes x2 (0 to 2) and y2. The first dyad is blue, the second grey."""
+    """A row for each kind, on the axes x2 and y2. The first dyad is blue, the second grey."""
     traces, nodes = [], []
     for row, name in enumerate(names):
         example = KINDS[name].example

@@ -32,7 +32,7 @@ def network(
     colour: str | None = None,
     height: int = 480,
 ) -> go.Figure:
-    """The graph: width by count, the `strongest` ties in blue, nodes sized and coloured by attributes.
+    """The graph: width by count, the `strongest` ties in blue, and nodes styled by attributes.
 
     Examples
     --------

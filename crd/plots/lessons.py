@@ -49,7 +49,7 @@ def kind_key() -> go.Figure:
 
 
 def interval_stack(table: pd.DataFrame, truth: float) -> go.Figure:
-    """A panel for each method. Intervals that miss the truth are coloured, and marked with a cross."""
+    """A panel for each method. Intervals that miss are coloured, and marked with a cross."""
     parts = dict(list(table.groupby("method", sort=False)))
     layout = style.panels(
         [

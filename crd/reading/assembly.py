@@ -27,7 +27,7 @@ NO_SHEET = ""
 
 @dataclass(frozen=True, eq=False)
 class Material:
-    """The tables of the main file or files, of the node file, and of the pair covariates by name."""
+    """The tables of the main file, of the node file, and of the pair covariates by name."""
 
     tables: Sequence[Table]
     nodes: Sequence[Table] = ()

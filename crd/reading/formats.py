@@ -225,7 +225,7 @@ def read_tables(file: File, options: Options) -> list[Table]:
     except (CrdError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        # Each library fails on a damaged file in its own way; a Rust panic is not even an Exception.
+        # Each library fails on a damaged file in its own way; a Rust panic is no Exception.
         raise CrdError(
             f"{file.name} cannot be read as {described}: it may be damaged, cut short or locked "
             "with a password. Save it again, or export it as CSV."

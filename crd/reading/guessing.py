@@ -52,7 +52,7 @@ def main_table(tables: Sequence[Table], options: Options) -> Table:
 
 
 def guess(tables: Sequence[Table], options: Options) -> Options:
-    """Fill in the options as far as the content allows. What stays None, `require_complete` reports."""
+    """Fill in what the content allows. What stays None, `require_complete` reports."""
     table = main_table(tables, options)
     shape = options.shape and choose(SHAPES, options.shape, "shape").name
     directed = table.directed is not False if options.directed is None else options.directed

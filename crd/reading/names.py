@@ -122,7 +122,7 @@ def names_both_ends(names: Iterable[str]) -> bool:
 
 
 def twins(names: Iterable[str], marks: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str, str]]:
-    """(first, second, stem) for columns whose names differ just by a pair of marks: townA, townB."""
+    """(first, second, stem) for names that differ just by a pair of marks: townA, townB."""
     keys = {name_key(name): name for name in names}
     for key, name in keys.items():
         for one, other in marks:

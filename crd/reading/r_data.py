@@ -101,7 +101,9 @@ def _filled(array: Any) -> np.ndarray:
     """R's integer NA arrives as a mask, which `asarray` would drop."""
     values = getattr(array, "values", array)
     return (
-        values.astype(float).filled(np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+        np.ma.filled(values.astype(float), np.nan)
+        if np.ma.isMaskedArray(values)
+        else np.asarray(values)
     )
 
 

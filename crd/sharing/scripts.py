@@ -58,7 +58,8 @@ crd.sharing.save_table(result.tidy(alpha={level}, scale={analysis.scale!r}), 'co
 
 figures = {{
     'network': crd.plots.network(
-        net, {outcome!r}, strongest={analysis.strongest!r}, size={analysis.size!r}, colour={analysis.colour!r}
+        net, {outcome!r}, strongest={analysis.strongest!r},
+        size={analysis.size!r}, colour={analysis.colour!r},
     ),
     'coefficients': crd.plots.coefficients({fits}, alpha={level}, scale={analysis.scale!r}),
     'eta': crd.plots.eta(result, correlations={analysis.correlations!r}, intervals={intervals}),

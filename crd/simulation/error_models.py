@@ -113,7 +113,7 @@ class MixedEffects:
 
     @cached_property
     def _nodes(self) -> tuple[float, Vector, Matrix]:
-        """P(a > 0, b > 0), and the mean and covariance of (a, b) given that, by quadrature over a."""
+        """P(a > 0, b > 0), and the mean and covariance of (a, b) given that, by quadrature."""
         sd = np.sqrt(self.sender_variance)
         low, high = max(self.sender_mean - 9 * sd, 0), max(self.sender_mean, 0) + 9 * sd
         points, weights = np.polynomial.legendre.leggauss(300)

@@ -60,7 +60,7 @@ def verdict(table: pd.DataFrame, alpha: float) -> str:
         if part["coverage"].isna().all():
             judged = "No fit had an answer"
         else:
-            # Three Monte Carlo errors, and at least the two points that make no practical difference.
+            # Three Monte Carlo errors, and at least two points, which matter little in practice.
             chance = 3 * np.sqrt(
                 alpha * nominal / np.maximum(part["replicates"] - part["failed"], 1)
             )

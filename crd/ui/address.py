@@ -1,4 +1,4 @@
-"""For an example data set, the choices stand in the address: they survive a reload, and can be sent."""
+"""An example's choices stand in the address, so they survive a reload and can be sent."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ def _text(value: object) -> str:
 
 
 def parameters(analysis: Analysis) -> dict[str, str]:
-    """The data set, and each choice that differs from its default. Nothing for a user's own data."""
+    """The data set, and each choice that is not its default. Nothing for a user's own data."""
     if analysis.dataset not in DATASETS:
         return {}
     default = of_example(analysis.dataset, analysis.network)
@@ -52,7 +52,7 @@ def open_link(name: str, given: dict[str, str]) -> None:
 
 
 def read() -> None:
-    """Follow the address if it is not the one last written: a link, a reload, or the Back button."""
+    """Follow the address if it is not the one last written: a link, a reload, or Back."""
     visit, given = state.visit(), st.query_params.to_dict()
     if "data" not in given or given == visit.address:
         return

@@ -55,7 +55,7 @@ def run_app() -> None:
 
 
 def require_frame() -> None:
-    """On a fresh server, Streamlit runs a linked page without app.py. This starts again through it."""
+    """A fresh server runs a linked page without app.py. This starts again through it."""
     if "navigated" not in st.session_state:
         _navigate()
         st.rerun()

@@ -102,7 +102,7 @@ def coefficients(analysis: Analysis, result: Result) -> None:
 
 
 def with_eta_intervals_if_ready(analysis: Analysis, result: Result) -> Analysis:
-    """Refitting without each node is slow on a large network, so there each fit waits for a click."""
+    """Refitting without each node is slow on a large network, so there it waits for a click."""
     if not analysis.eta_intervals:
         return analysis
     waits = result.n_dyads > LARGE and "eta_replicates" not in result._memo

@@ -62,7 +62,7 @@ ENCODINGS = {
 
 
 def files() -> Draft:
-    """The uploaders. The files are kept in the visit, since an uploader forgets them with its page."""
+    """The uploaders. The visit keeps the files, since an uploader forgets them with its page."""
     visit, round_ = state.visit(), st.session_state.get("upload_round", 0)
 
     def receive(slot: str, key: str) -> None:

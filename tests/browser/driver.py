@@ -1,4 +1,4 @@
-"""A server on loopback, and a visitor in real Chromium. Tests, benchmarks and screenshots share them."""
+"""A server on loopback and a visitor in Chromium, for tests, benchmarks and screenshots."""
 
 import os
 import re
@@ -48,7 +48,7 @@ def chromium():
 
 @contextmanager
 def server(folder=ROOT, script="app.py", **variables):
-    """Yields the address and the process. Downloads go to a closed port unless a mirror is given."""
+    """Yields the address and the process. By default, downloads go to a closed port."""
     port = free_port()
     environment = (
         os.environ
@@ -132,9 +132,10 @@ class Visitor:
         self.page.evaluate("window.busyAt = performance.now()")
         self.page.wait_for_function(
             """() => {
-                const busy = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState !== 'notRunning'
-                    || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
-                    || [...document.querySelectorAll('[data-testid=stPlotlyChart]')].some(c => !c.querySelector('.main-svg'));
+                const all = selector => [...document.querySelectorAll(selector)];
+                const busy = !all('[data-test-script-state=notRunning]').length
+                    || all('[data-stale=true], [data-testid=stSkeleton]').length
+                    || all('[data-testid=stPlotlyChart]:not(:has(.main-svg))').length;
                 if (busy) window.busyAt = performance.now();
                 return performance.now() - window.busyAt > 450;
             }""",
@@ -237,3 +238,6 @@ class Visitor:
     def drawn(self, key):
         """What a figure holds, as text that changes when it does."""
         return self.figure(key).evaluate("plot => JSON.stringify(plot.data)")
+
+    def layout_faults(self):
+        return self.page.evaluate(Path(__file__).with_name("layout_faults.js").read_text("utf-8"))

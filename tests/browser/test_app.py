@@ -210,23 +210,6 @@ def test_the_back_button_returns_to_the_page_before(visit, without_data):
         expect(visitor.settle().page).to_have_title(f"{title} · crd")
 
 
-# Labels of a figure that leave its frame, or that overlap another label of the same axis or legend.
-LAYOUT_FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {
-    const frame = plot.getBoundingClientRect();
-    const labels = [...plot.querySelectorAll('text')].filter(t => t.textContent.trim() && t.getBoundingClientRect().width && t.style.opacity !== '0');
-    const boxes = labels.map(t => t.getBoundingClientRect());
-    const faults = labels.filter((t, k) => boxes[k].left < frame.left - 2 || boxes[k].right > frame.right + 2
-        || boxes[k].top < frame.top - 3 || boxes[k].bottom > frame.bottom + 3).map(t => 'clipped: ' + t.textContent);
-    const level = t => !/rotate\\((?!0|-?90)/.test(t.getAttribute('transform') || '');
-    labels.forEach((one, a) => labels.slice(0, a).forEach((other, b) => {
-        const across = Math.min(boxes[a].right, boxes[b].right) - Math.max(boxes[a].left, boxes[b].left);
-        const down = Math.min(boxes[a].bottom, boxes[b].bottom) - Math.max(boxes[a].top, boxes[b].top);
-        if (across > 3 && down > 5 && level(one) && level(other)) faults.push(`overlap: ${one.textContent} | ${other.textContent}`);
-    }));
-    return faults;
-})"""
-
-
 @pytest.mark.parametrize(
     ("theme", "size"), [("light", (1440, 900)), ("dark", (1280, 720)), ("light", (600, 900))]
 )
@@ -240,6 +223,6 @@ def test_no_label_is_clipped_or_overlaps_another(visit, with_data, theme, size):
     assert colour == {"light": "rgb(31, 39, 51)", "dark": "rgb(230, 233, 238)"}[theme]
     for page in PAGES:
         visitor.open("" if page == "analysis" else page)
-        faults[page] = visitor.page.evaluate(LAYOUT_FAULTS)
+        faults[page] = visitor.layout_faults()
         assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth + 1"), page
     assert {page: found for page, found in faults.items() if found} == {}

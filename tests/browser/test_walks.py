@@ -36,9 +36,9 @@ def test_a_field_researcher(visit, without_data, tmp_path):
     figure = ElementTree.parse(visitor.go("Share").download("coefficients.svg", tmp_path))
     assert "Sender size" in ["".join(each.itertext()) for each in figure.findall(".//{*}text")]
     assert visitor.download("network.png", tmp_path).read_bytes().startswith(b"\x89PNG")
-    assert pd.read_excel(visitor.download("coefficients.xlsx", tmp_path))["estimate"].round(
-        3
-    ).tolist() == [0.763, 0.064, -0.551]
+    assert pd.read_excel(visitor.download("coefficients.xlsx", tmp_path), engine="openpyxl")[
+        "estimate"
+    ].round(3).tolist() == [0.763, 0.064, -0.551]
 
 
 def test_a_lecturer_with_a_projector_and_no_network(visit, without_data, tmp_path):
