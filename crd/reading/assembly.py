@@ -1,7 +1,8 @@
 """The table of counts, the node table and the pair covariates → one network."""
 
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -128,16 +129,20 @@ def _guess_notices(main: Table, given: Options, settled: Options) -> list[str]:
     ]
 
 
-def _look_alikes(network: Network) -> list[str]:
-    ids = network.nodes.index
-    alike = ids[ids.str.casefold().duplicated(keep=False)]
-    if not len(alike):
-        return []
-    shown = listing(sorted(alike, key=str.casefold), 4)
-    return [
-        f"The ids {shown} differ only in letter case, and are different nodes. If they are one, "
-        "correct them."
-    ]
+def _look_alikes(network: Network) -> Iterator[str]:
+    """Names that are probably one name, typed in two ways."""
+    groups = {"nodes": network.nodes.index}
+    for name, column in (*network.nodes.items(), *network._columns.items()):
+        if not columns.is_numeric(column) and len(column.cat.categories) <= limits.MOST_TERMS:
+            groups[f'values of "{name}"'] = column.cat.categories
+    for what, labels in groups.items():
+        keys = labels.map(lambda text: unicodedata.normalize("NFKC", text).casefold().strip(".,;"))
+        if len(alike := labels[keys.duplicated(keep=False)]):
+            yield (
+                f"{listing(sorted(alike, key=str.casefold), 4)} differ only in letter case or "
+                "punctuation, "
+                f"and are taken as different {what}. If they are one, correct them."
+            )
 
 
 def _node_frame(

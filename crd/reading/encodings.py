@@ -32,9 +32,18 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str | 
             ) from None
         text, notice = _legacy(content, name)
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    if "\x00" in text or re.search(r"[\x01-\x08\x0e-\x19]", text[:10_000]):
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:10_000])) > 1:
         raise _not_text(name)
+    if "\x00" in text:
+        raise _stray_byte(name, text.count("\n", 0, text.index("\x00")) + 1)
     return text, notice
+
+
+def _stray_byte(name: str, line: int) -> CrdError:
+    return CrdError(
+        f"{name}, line {line}: there is a byte that is not text. Type that line again, save the "
+        "file as UTF-8, or give its encoding (the option encoding)."
+    )
 
 
 def _not_text(name: str) -> CrdError:
@@ -58,6 +67,11 @@ def _marked(content: bytes) -> str | None:
 def _legacy(content: bytes, name: str) -> tuple[str, str]:
     from charset_normalizer import from_bytes
 
+    lenient = content[:1_000_000].decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 3 * lenient.count("\ufffd"):
+        # UTF-8 but for a few bytes: any other encoding would garble all its accented names.
+        whole = content.decode("utf-8", "replace")
+        raise _stray_byte(name, whole.count("\n", 0, whole.index("\ufffd")) + 1)
     first = re.search(rb"[\x80-\xff]", content)
     start = content.rfind(b"\n", 0, first.start() if first else 0) + 1
     sample = content[start : start + 200_000]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from crd.building.nodes import ID_NAMES
 from crd.columns import name_key
 from crd.errors import CrdError, counted
 from crd.ids import label, tidy_text
@@ -43,16 +44,26 @@ def find_header(grid: Table, header: bool | None) -> Table | None:
         return replace(grid, cells=cells.set_axis(names, axis=1).fillna(""), has_header=False)
     table = replace(grid, cells=cells).rows(slice(1, None))
     names = _names(table, cells.iloc[0].tolist(), filled[1:])
-    return _without_repeated_header(
-        replace(table, cells=table.cells.set_axis(names, axis=1).fillna(""))
-    )
+    table = replace(table, cells=table.cells.set_axis(names, axis=1).fillna(""))
+    return _without_repeated_header(_without_units(table))
+
+
+def _without_units(table: Table) -> Table:
+    """A row under the header with no id and no number, such as (km) and (days)."""
+    cells = table.cells.iloc[0].tolist() if len(table.cells) > 1 else ["none"]
+    if cells[0] or any(map(is_number, cells)) or not any(map(is_number, table.cells.iloc[1])):
+        return table
+    words = " ".join(filter(None, cells))[:60]
+    return table.rows(slice(1, None)).noted(f'the row under the header is skipped ("{words}").')
 
 
 def _comments(grid: Table, filled: np.ndarray) -> np.ndarray:
     """Lines that open with # or % and are not shaped like the data or its header."""
     if not grid.cells.size or grid.separator is None:
         return np.zeros(len(filled), dtype=bool)
-    marked = grid.cells[0].str.startswith(("#", "%"), na=False).to_numpy(dtype=bool, copy=True)
+    marked = (
+        grid.cells[0].str.startswith(("#", "%", "```"), na=False).to_numpy(dtype=bool, copy=True)
+    )
     for row in np.flatnonzero(marked)[:1000] if marked.any() else ():
         cells = grid.cells.iloc[row].dropna().tolist()
         remark = filled[row].sum() == 1 or re.fullmatch(r"[#%]+(\s.*)?", cells[0], re.DOTALL)
@@ -85,7 +96,9 @@ def _first_row(grid: Table, filled: np.ndarray) -> int:
         if any(head[start]) and all(is_number(cell) or is_missing(cell) for cell in head[start]):
             break
         start += 1
-    return start
+    # A row of group headings may stand above a node table's header.
+    named = [any(name_key(cell) in ID_NAMES for cell in cells) for cells in head[start : start + 2]]
+    return start + (named == [False, True] and not any(map(is_number, head[start + 1])))
 
 
 def _has_header(cells: pd.DataFrame) -> bool:

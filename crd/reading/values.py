@@ -49,7 +49,10 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_PLAIN = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_PLAIN = str.maketrans(
+    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+    | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
+)
 
 
 def readings(cell: str) -> dict[str, float]:

@@ -74,7 +74,7 @@ def kept_list(analysis: Analysis, current: Result | None) -> dict[str, Result]:
     """Lists the kept fits. Returns their results, and the current one unless it is among them."""
     results = {}
     for at, (name, kept) in enumerate(analysis.kept.items()):
-        with st.container(horizontal=True, vertical_alignment="center", border=True):
+        with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
             show.statements(
                 [
                     (

@@ -35,7 +35,7 @@ def download_failure() -> None:
 
 
 def offer(name: str, why: str, label: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         show.notice(why)
         done = download_button(name, label, type="primary")
     download_failure()

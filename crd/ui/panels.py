@@ -153,7 +153,7 @@ def in_words(analysis: Analysis, result: Result) -> None:
 def warnings(analysis: Analysis, result: Result) -> None:
     """What must be seen before any number is read."""
     if notice := state.remembered(result, "disagreement", lambda: disagreement(result)):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             show.notice(notice, "warning")
             st.button(
                 "Use adjusted intervals",

@@ -118,8 +118,27 @@ def test_the_encoding_can_be_given():
     )
 
 
-def test_ids_that_differ_only_in_case_get_a_notice():
-    assert "differ only in letter case" in read(CLEAN + "a,C,1").notices[-1]
+@pytest.mark.parametrize("typed", ["a", "A.", "Ａ"])
+def test_ids_that_look_alike_get_a_notice(typed):
+    assert "differ only in letter case" in read(f"{CLEAN}{typed},C,1").notices[-1]
+
+
+def test_categories_that_look_alike_get_a_notice():
+    nodes = file("id,side\nA,North\nB,north\nC,South\nD,South")
+    assert 'different values of "side"' in read(CLEAN, nodes=nodes).notices[-1]
+
+
+@pytest.mark.parametrize("header", ["Who,Measures\nid,size", "id,size\n,(ha)", "```csv\nid,size"])
+def test_a_second_row_of_headings_is_not_a_node(header):
+    nodes = file(f"{header}\nA,１．５\nB,2\nC,3\nD,4\n```")
+    assert read(CLEAN, nodes=nodes).nodes["size"].to_dict() == {"A": 1.5, "B": 2, "C": 3, "D": 4}
+
+
+@pytest.mark.parametrize("byte", [b"\x00", b"\xe9"])
+def test_a_stray_byte_is_placed(byte):
+    content = (INPUTS / "edges.csv").read_bytes().replace(b"Alder,NA", b"Alder" + byte + b",NA", 1)
+    with pytest.raises(crd.CrdError, match="line 3: there is a byte"):
+        read(content)
 
 
 def test_a_log_with_a_duration_is_counted_by_rows():
