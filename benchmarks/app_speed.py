@@ -18,9 +18,10 @@ from tests.browser.driver import ROOT, Visitor, chromium, server
 
 # Milliseconds from a click on a picker's cross until the named figures have new data on screen.
 CLICK_TO_REDRAW = """async ([at, keys]) => {
-    const state = key => JSON.stringify(document.querySelector(`.st-key-${key} .js-plotly-plot`)?.data);
+    const plot = key => document.querySelector(`.st-key-${key} .js-plotly-plot`);
+    const state = key => JSON.stringify(plot(key)?.data);
     const before = keys.map(state), frame = () => new Promise(requestAnimationFrame);
-    const crosses = document.querySelectorAll('[data-testid=stSidebar] button[aria-label^="Remove "]');
+    const crosses = document.querySelectorAll('button[aria-label^="Remove "]');
     const start = performance.now();
     crosses[at % crosses.length].click();
     while (keys.some((key, k) => !state(key) || state(key) === before[k])) await frame();

@@ -6,6 +6,8 @@ from typing import Any
 
 from crd.datasets.catalogue import DATASETS, shared
 from crd.errors import CrdError, counted
+from crd.estimation.covariances import METHODS
+from crd.estimation.links import LINKS
 from crd.first_model import first_model
 from crd.formatting import amount
 from crd.formula.parsing import parse
@@ -117,6 +119,19 @@ def outcome_ties(analysis: Analysis) -> Ties:
         return ties(analysis.network, parse(analysis.formula).outcome)
     except CrdError:
         return ties(analysis.network)
+
+
+def model_line(analysis: Analysis) -> str:
+    """One line on the data and the model, to tell kept fits apart."""
+    time = analysis.exposure or analysis.offset
+    parts = [
+        analysis.name,
+        analysis.formula,
+        f"{LINKS[analysis.link].label.lower()} link",
+        time and f"{'exposure' if analysis.exposure else 'offset'} “{time}”",
+        f"{METHODS[analysis.vcov].label.lower()} intervals",
+    ]
+    return " · ".join(filter(None, parts))
 
 
 def facts(analysis: Analysis) -> str:

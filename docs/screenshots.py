@@ -1,4 +1,4 @@
-"""Take the docs' screenshots again: `make screenshots`. Needs Chromium and the food-sharing data."""
+"""The docs' screenshots: `make screenshots`. Needs Chromium and the food-sharing data."""
 
 from pathlib import Path
 

@@ -75,6 +75,7 @@ DATASETS = {
                 *_AMEN,
                 "5389212a9dcc9c1232bfcdbd517460fdaa5dda7f27abbed831d72f67702dd72b",
             ),
+            vcov="adjusted",
         ),
         Dataset(
             "conflicts",

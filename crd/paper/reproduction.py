@@ -51,8 +51,8 @@ class Reproduction:
 
     Examples
     --------
-    >>> round(crd.paper.reproduce().converged.objective, 1)  # doctest: +SKIP
-    3659.1
+    >>> len(crd.paper.reproduce(net).preliminary.params)
+    17
     """
 
     preliminary: Result

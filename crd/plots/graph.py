@@ -12,14 +12,15 @@ from crd.formatting import amount
 from crd.formula.words import capitalised, name_words
 from crd.network import Network
 from crd.plots import style
-from crd.plots.layout import Drawing, drawing
+from crd.plots.layout import LABELLED_UP_TO, Drawing, drawing
 from crd.plots.style import Trace, text
 from crd.ties import Ties, ties
 
 WEAK = "rgba(138,145,156,0.3)"
 BEND = 0.12
 HEAD_AT = 0.68
-LABELLED_UP_TO = 60
+# Light enough for a dark label, and none is the blue of the ties.
+NODE_COLOURS = ("#f0b840", "#5cc8a8", "#dda0c3", "#f0e442", "#9fd4f2", "#ee9660")
 NODE_SCALE = [[0, "#fdf3d9"], [1, "#e08a00"]]
 
 
@@ -47,11 +48,12 @@ def network(
         *_node_traces(found, drawn, size, colour, height),
     ]
     lowest = drawn.position[:, 1].min()
+    room = (45 if _labels_fit_inside(found, drawn) else 80) / height
     return style.figure(
         traces,
         height,
         xaxis={"visible": False, "range": [-1.1, 1.1]},
-        yaxis={"visible": False, "range": [lowest - 0.13, 1.13]},
+        yaxis={"visible": False, "range": [lowest - room, 1 + room]},
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
     )
 
@@ -131,13 +133,27 @@ def _shares(values: pd.Series) -> np.ndarray:
     return np.where(known, numbers - numbers[known].min(), 0) / (np.ptp(numbers[known]) or 1)
 
 
+def _outward(point: np.ndarray) -> str:
+    """A label stands on the side away from the middle, where the fewest ties run."""
+    x, y = point
+    side = "right" if x < -0.9 else "left" if x > 0.9 else "center"
+    return f"{'top' if y > 0 else 'bottom'} {side}"
+
+
+def _labels_fit_inside(found: Ties, drawn: Drawing) -> bool:
+    return (
+        len(drawn.nodes) <= LABELLED_UP_TO
+        and max(map(len, found.nodes.index[drawn.nodes]), default=0) <= 3
+    )
+
+
 def _node_traces(
     found: Ties, drawn: Drawing, size: str | None, colour: str | None, height: int
 ) -> Iterator[Trace]:
     nodes = drawn.nodes
     ids = found.nodes.index[nodes]
     labelled = len(nodes) <= LABELLED_UP_TO
-    inside = labelled and max(map(len, ids), default=0) <= 3
+    inside = _labels_fit_inside(found, drawn)
     smallest = (16 if inside else 10 if labelled else 6) * (1 if height < 400 else 1.25)
     # Area, not diameter, grows with the value.
     sizes = smallest * np.sqrt(
@@ -175,7 +191,7 @@ def _node_traces(
         }
     elif values is not None:
         levels = values.value_counts().loc[lambda sizes: sizes > 0].index
-        fills = dict(zip(levels, (*style.SERIES[1:4], *style.SERIES[5:]), strict=False))
+        fills = dict(zip(levels, NODE_COLOURS, strict=False))
         marker["color"] = [fills.get(value, style.NODE_FILL) for value in values]
         if style.NODE_FILL in marker["color"]:  # type: ignore[operator]
             fills["other or blank"] = style.NODE_FILL
@@ -188,13 +204,7 @@ def _node_traces(
         hover,
         marker=marker,
         text=[text(node, 16) for node in ids],
-        textposition="middle center"
-        if inside
-        else [
-            f"{'top' if y < 0.9 else 'bottom'} "
-            f"{'right' if x < -0.85 else 'left' if x > 0.85 else 'center'}"
-            for x, y in drawn.position[nodes]
-        ],
+        textposition="middle center" if inside else list(map(_outward, drawn.position[nodes])),
         textfont={"size": 10, "color": style.INK} if inside else {"size": 12},
         cliponaxis=False,
     )

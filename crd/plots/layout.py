@@ -10,6 +10,7 @@ from crd.ties import Ties
 
 MOST_NODES = 150
 MOST_TIES = 600
+LABELLED_UP_TO = 60
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,10 @@ def _positions(ties: Ties, nodes: Codes, rows: Codes) -> Matrix:
         position[tied] = _spaced(np.array(list(places.values())))
     alone = [node for node in nodes.tolist() if node not in graph]
     # Nodes with no drawn tie stand in rows beneath the rest.
-    row, column = np.divmod(np.arange(len(alone)), 24)
-    position[alone] = np.column_stack(
-        [(column - (min(len(alone), 24) - 1) / 2) / 11.5, -1.2 - 0.12 * row]
-    )
+    across = 24 if len(nodes) > LABELLED_UP_TO else 7
+    row, column = np.divmod(np.arange(len(alone)), across)
+    x = (2 * column + 1 - min(len(alone), across)) / (across - 1)
+    position[alone] = np.column_stack([x, -1.1 - (row + 1) * (0.12 if across == 24 else 0.35)])
     return position
 
 

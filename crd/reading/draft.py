@@ -7,6 +7,7 @@ from pathlib import PurePath
 from crd.analysis import Analysis, of_example, of_own_data
 from crd.datasets.catalogue import recognise
 from crd.errors import CrdError
+from crd.formula.words import capitalised, name_words
 from crd.network import Network, counts
 from crd.reading.assembly import Material, assemble, covariate_name, settle
 from crd.reading.formats import File
@@ -76,7 +77,9 @@ class Draft:
             return []
 
     def analysis(self) -> Analysis:
-        return self.ready_made or of_own_data(self.network, PurePath(self.main[0].name).stem)
+        return self.ready_made or of_own_data(
+            self.network, capitalised(name_words(PurePath(self.main[0].name).stem))
+        )
 
     def with_option(self, name: str, value: object) -> "Draft":
         changes = dict.fromkeys(_UNSETTLES.get(name, ())) | {name: value}

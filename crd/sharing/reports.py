@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from crd import comparison
 from crd._version import __version__
-from crd.analysis import Analysis, alpha, facts
+from crd.analysis import Analysis, alpha, facts, model_line
 from crd.diagnostics.battery import all_checks
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
@@ -87,6 +87,7 @@ def report_html(analysis: Analysis, result: Result, kept: dict[str, Result]) -> 
             eta_rows(result, views.eta_intervals(analysis, result), analysis.correlations)
         ),
         kept_table=as_html(comparison.table(kept)) if kept else "",
+        kept={name: model_line(analysis.kept[name]) for name in kept},
         checks=all_checks(result),
         notices=notices,
         methods=methods_paragraph(analysis, result),

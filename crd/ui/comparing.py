@@ -5,11 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from crd import comparison
-from crd.analysis import Analysis, same_model
+from crd.analysis import Analysis, model_line, same_model
 from crd.diagnostics.battery import LARGE
 from crd.errors import CrdError, joined
-from crd.estimation.covariances import METHODS
-from crd.estimation.links import LINKS
 from crd.formatting import number, p_phrase
 from crd.plots.style import SERIES
 from crd.results import Result
@@ -75,15 +73,7 @@ def kept_list(analysis: Analysis, current: Result | None) -> dict[str, Result]:
     results = {}
     for at, (name, kept) in enumerate(analysis.kept.items()):
         with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
-            show.statements(
-                [
-                    (
-                        name,
-                        f"{kept.name} · {LINKS[kept.link].label} link · "
-                        f"{METHODS[kept.vcov].label} intervals · {kept.formula}",
-                    )
-                ]
-            )
+            show.statements([(name, model_line(kept))])
             st.button(
                 "Restore",
                 key=f"restore_{at}",
@@ -124,7 +114,11 @@ def tests(results: dict[str, Result]) -> None:
     names = list(results)
     with st.container(horizontal=True):
         first = st.selectbox(
-            "First fit", names, width=260, help="Fits to one network are tested as nested models."
+            "First fit",
+            names,
+            len(names) - 2,
+            width=260,
+            help="Fits to one network are tested as nested models.",
         )
         others = [name for name in names if name != first]
         second = st.selectbox(
@@ -166,6 +160,7 @@ def _nested(smaller: tuple[str, Result], larger: tuple[str, Result]) -> None:
 def _eta_difference(one: Result, other: Result) -> None:
     with show.progress("Refitting without each node…") as progress:
         table = comparison.eta_difference(one, other, progress)
+    show.paragraph("These are fits to two different networks. Does their dependence differ?")
     show.table(table.rename(index=eta_label).rename_axis("effect"), "Difference in eta")
     show.caption(
         "Each η is the adjusted one before it is made valid. The test is cautious: it misses "

@@ -26,6 +26,7 @@ from crd.ui import show, state
 UPPER_HEIGHT = 315
 LOWER_HEIGHT = 250
 MOST_FINDINGS = 5
+MOST_OPEN_NOTICES = 2
 
 
 def graph_controls(analysis: Analysis, places: list | None = None) -> None:
@@ -166,16 +167,17 @@ def warnings(analysis: Analysis, result: Result) -> None:
         and DATASETS[analysis.dataset].vcov == analysis.vcov == "adjusted"
     ):
         show.notice(
-            "This example opens with adjusted intervals: in so sparse a network, the paper’s "
-            "are many times too wide."
+            "This example opens with adjusted intervals, because dyads with a tiny expected "
+            "count make the paper’s too wide here."
         )
     if is_papers_model(analysis):
         show.caption(f"{DIFFERENCE} See “The paper”.")
-    if others := [each for each in result.notices if each != notice]:
+    others = [each for each in result.notices if each != notice]
+    if len(others) <= MOST_OPEN_NOTICES:
+        show.notices(others)
+    else:
         with st.expander(
-            f"{counted(len(others), 'notice')} on what was assumed or left out",
-            type="compact",
-            expanded=len(others) == 1,
+            f":orange[**{len(others)} notices** on what was assumed or left out]", type="compact"
         ):
             show.notices(others)
 
