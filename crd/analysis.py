@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+from crd.arguments import require_type
 from crd.datasets.catalogue import DATASETS, shared
 from crd.errors import CrdError, counted
 from crd.estimation.covariances import METHODS
@@ -72,6 +73,10 @@ class Analysis:
     def fit(self) -> Result:
         """Fit the model that these choices describe."""
         return fit(self.formula, self.network, vcov=self.vcov, **model_arguments(self))
+
+
+def require_analysis(value: object) -> None:
+    require_type(value, Analysis, "a crd.sharing.Analysis(network, formula)")
 
 
 def model_arguments(analysis: Analysis) -> dict[str, Any]:

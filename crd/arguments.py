@@ -28,3 +28,8 @@ def whole_number(value: Any, what: str, least: int, most: int) -> int:
     if not isinstance(value, int | np.integer) or not least <= value <= most:
         raise CrdError(f"{what} is {value}, but must be a whole number from {least:,} to {most:,}.")
     return int(value)
+
+
+def require_type(value: Any, kind: Any, way_out: str) -> None:
+    if not isinstance(value, kind):
+        raise CrdError(f"This needs {way_out}, and was given a {type(value).__name__}.")

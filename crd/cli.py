@@ -15,8 +15,8 @@ from rich.progress import Progress
 from typer import Argument, Option
 
 import crd
-from crd import locations, summary
-from crd.analysis import Analysis, alpha, of_example, of_own_data
+from crd import columns, locations, summary
+from crd.analysis import Analysis, alpha, model_line, of_example, of_own_data
 from crd.datasets.catalogue import DATASETS, recognise
 from crd.errors import CrdError, choose, joined, suggestion
 from crd.estimation.covariances import METHODS
@@ -154,7 +154,9 @@ def fit(
     offset: Annotated[str | None, _text("The column with the exposure's logarithm")] = None,
     vcov: Annotated[str | None, _text("The interval method", METHODS)] = None,
     level: Annotated[float | None, _text("The confidence level; 0.95 by default")] = None,
-    sender: Annotated[str | None, _text("The column of senders")] = None,
+    sender: Annotated[
+        str | None, _text("The column of senders; for a matrix, rows or columns")
+    ] = None,
     receiver: Annotated[str | None, _text("The column of receivers")] = None,
     outcome: Annotated[str | None, _text("The column of counts")] = None,
     reverse: Annotated[str | None, _text("The column of counts in the other direction")] = None,
@@ -203,14 +205,27 @@ def fit(
         analysis = replace(analysis, ceiling=None, scale="raw")
     analysis = replace(analysis, **_given(link=link, ceiling=ceiling, vcov=vcov, level=level))
     result = analysis.fit()
-    simulated = [f"{analysis.name}: {analysis.credit}."] if analysis.dataset == "village" else []
-    for notice in (*simulated, *result.notices):
+    for notice in (
+        *_remarks(analysis, chosen=formula is not None or data.endswith(".crd")),
+        *result.notices,
+    ):
         _tell(f"Notice: {notice}")
     print(write(result, alpha(analysis)))
     if report:
         crd.sharing.save_report(analysis, report)
     if save:
         crd.sharing.save(analysis, save)
+
+
+def _remarks(analysis: Analysis, chosen: bool) -> Iterator[str]:
+    """What the app shows on screen, but a table of numbers would not."""
+    if analysis.dataset == "village":
+        yield f"{analysis.name}: {analysis.credit}."
+    if not (chosen or analysis.dataset):
+        yield f"No formula was given, so this is a first model: {model_line(analysis)}."
+    for role in () if analysis.exposure or analysis.offset else ("exposure", "offset"):
+        if name := columns.find(role, analysis.network.pair_columns):
+            yield f'The column "{name}" is not used as the {role}. To use it, add --{role} {name}.'
 
 
 def _protect(sources: list[str | None], targets: list[str | None]) -> None:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from crd.errors import CrdError
+from crd.errors import CrdError, listing
 from crd.estimation.arrays import Vector
 from crd.ids import label, tidy_text
 
@@ -27,17 +28,21 @@ COUNT_NAMES = frozenset(
         "times",
     ]
 )
-NOT_COUNT_NAMES = frozenset(
+# A column whose name holds one of these words is unlikely to be the counts.
+NOT_COUNT_WORDS = frozenset(
     [
         "id",
         "did",
         "row",
         "index",
+        "code",
         "year",
         "month",
         "day",
         "date",
         "time",
+        "timestamp",
+        "hour",
         "week",
         "wave",
         "exposure",
@@ -45,7 +50,15 @@ NOT_COUNT_NAMES = frozenset(
         "days",
         "age",
         "distance",
+        "dist",
         "km",
+        "observer",
+        "session",
+        "bout",
+        "trial",
+        "round",
+        "site",
+        "duration",
     ]
 )
 
@@ -53,6 +66,10 @@ NOT_COUNT_NAMES = frozenset(
 def name_key(name: object) -> str:
     """A column name as it is compared: lower case, letters and digits only."""
     return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def words_of(name: str) -> list[str]:
+    return [word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)]
 
 
 def find(name: object, known: Iterable[str]) -> str | None:
@@ -119,17 +136,50 @@ def mostly_numbers(column: pd.Series) -> bool:
     return is_numeric(column) or 2 * np.isfinite(numbers(column)).sum() > column.count()
 
 
-def outcome_candidates(table: pd.DataFrame) -> list[str]:
-    """The standard columns that could be the counts, likeliest first."""
-    ranked = []
-    for at, name in enumerate(table):
-        head = table[name].iloc[:: max(len(table) // 5000, 1)]
+@dataclass(frozen=True, order=True)
+class Candidate:
+    """A column that could be the counts. The likeliest sorts first."""
+
+    unnamed: bool
+    unlikely: bool
+    fractional: bool
+    binary: bool
+    position: int
+    name: str
+
+
+def outcome_candidates(table: pd.DataFrame) -> list[Candidate]:
+    found = []
+    for position, name in enumerate(table):
+        sample = table[name].iloc[:: max(len(table) // 5000, 1)]
         named = name_key(name) in COUNT_NAMES
-        if not (named or mostly_numbers(head)):
+        if not (named or mostly_numbers(sample)):
             continue
-        values = numbers(head)
-        values = values[np.isfinite(values)]
-        whole = len(values) > 0 and np.mean((values >= 0) & (values % 1 == 0)) > 0.9
-        unlikely = name_key(name) in NOT_COUNT_NAMES or (len(values) and (values < 0).mean() > 0.1)
-        ranked.append((not named, bool(unlikely), not whole, at, name))
-    return [name for *_, name in sorted(ranked)]
+        values = numbers(sample)
+        values = values[np.isfinite(values)] if np.isfinite(values).any() else np.array([-1.0])
+        # Dates and timestamps are whole numbers too, but all are huge and of one size.
+        dated = values.min() > max(1e7, values.max() / 2)
+        worded = bool(
+            NOT_COUNT_WORDS.intersection(words_of(name))
+        ) and not COUNT_NAMES.intersection(words_of(name))
+        unlikely = not named and bool(worded or dated or (values < 0).mean() > 0.1)
+        fractional = bool(np.mean((values >= 0) & (values % 1 == 0)) <= 0.9)
+        found.append(
+            Candidate(not named, unlikely, fractional, bool(values.max() <= 1), position, name)
+        )
+    return sorted(found)
+
+
+def outcome_notice(candidates: list[Candidate], taken: str) -> list[str]:
+    """A notice if another column of whole numbers could as well be the counts."""
+    rivals = [
+        each.name
+        for each in candidates
+        if each.name != taken and not (each.fractional or each.binary)
+    ]
+    if not rivals:
+        return []
+    return [
+        f'"{taken}" is taken as the counts, and not {listing(rivals, 3)}. The option outcome '
+        "changes that."
+    ]

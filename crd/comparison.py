@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from crd.arguments import whole_number
+from crd.arguments import require_type, whole_number
 from crd.errors import CrdError, listing
 from crd.estimation.covariances import p_values
 from crd.estimation.links import LINKS
@@ -26,6 +26,7 @@ def table(results: Mapping[str, Result]) -> pd.DataFrame:
     >>> crd.comparison.table({"First": result}).loc["Dyads", "First"]
     '600'
     """
+    require_type(results, Mapping, 'the fits by name, such as {"First": result}')
     terms, effects, facts = {}, {}, {}
     labels: dict[str, str] = {}
     for name, result in results.items():
@@ -89,13 +90,13 @@ def added_terms(smaller: Result, larger: Result) -> list[str]:
             "The two fits differ in link, ceiling or exposure, so they are not nested. Compare "
             "them by cross-validation."
         )
-    added = [name for name in other.names if name not in one.names]
-    foreign = [
-        name
-        for at, name in enumerate(one.names)
-        if name not in other.names
-        or not np.array_equal(one.X[:, at], other.X[:, other.names.index(name)])
-    ]
+    # Columns are matched by their values, since a:b and b:a are one term.
+    own, offered = (
+        {hash(column.tobytes()): name for name, column in zip(each.names, each.X.T, strict=True)}
+        for each in (one, other)
+    )
+    added = [name for key, name in offered.items() if key not in own]
+    foreign = [name for key, name in own.items() if key not in offered]
     if foreign or not added:
         why = f"the larger lacks {listing(foreign)}" if foreign else "they have the same terms"
         raise CrdError(f"The two fits are not nested: {why}. Compare them by cross-validation.")
@@ -126,11 +127,12 @@ def cross_validate(
     >>> list(crd.comparison.cross_validate({"First": result}).columns)
     ['deviance', 'excess', 'std_error']
     """
+    require_type(results, Mapping, 'the fits by name, such as {"First": result}')
     fits = list(results.values())
     if not fits or not all(same_counts(fits[0], other) for other in fits):
         raise CrdError(
-            "Cross-validation compares fits to the same dyads and counts. Choose fits to the "
-            "same data, with the same blanks."
+            "Cross-validation compares fits to the same dyads and counts. Fit each model to one "
+            "network, leaving out the same dyads."
         )
     folds = min(whole_number(folds, "The number of folds", 2, 1000), fits[0].n_nodes)
     group = node_groups(fits[0]._node_order, folds, whole_number(seed, "The seed", 0, 2**32 - 1))

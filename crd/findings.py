@@ -1,7 +1,6 @@
 """A result in words. The words speak of association, and are right for the link."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,9 +11,13 @@ from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
 from crd.formatting import amount, number, percent
 from crd.formula.design import Column
+from crd.formula.parsing import Formula
 from crd.formula.profiles import leaves
 from crd.formula.words import name_words
 from crd.results import Result
+
+# The errors' share of the variance over the Poisson share, at the average count.
+SLIGHT_EXCESS = 0.25
 
 
 @dataclass(frozen=True)
@@ -71,14 +74,9 @@ def _association(result: Result, at: int, estimate: float, lower: float, upper: 
     column, noun = design.columns[at], name_words(design.formula.outcome)
     more, fewer = ("more", "fewer") if noun.endswith("s") else ("higher", "lower")
     noun = "counts" if noun.casefold() in ("count", "y", "n", "value") else noun
-    uses = Counter(
-        leaf
-        for term in design.formula.terms
-        for leaf in {leaf for factor in term for leaf, _ in leaves(factor)}
-    )
-    factor, level = column.parts[0]
-    entangled = len(column.term) > 1 or any(uses[leaf] > 1 for leaf, _ in leaves(factor))
-    if entangled or (level is not None and column.baseline is None):
+    if _entangled(column, design.formula) or (
+        column.parts[0][1] is not None and column.baseline is None
+    ):
         sign = "positive" if estimate > 0 else "negative"
         return (
             f"clearly {sign}, but it must be read with its related terms. See the expected counts."
@@ -100,6 +98,24 @@ def _association(result: Result, at: int, estimate: float, lower: float, upper: 
         f"{change} goes with {_share(abs(ratio - 1))} {more if rises else fewer} {noun} "
         f"({_share(near)} to {_share(far)})."
     )
+
+
+def _entangled(column: Column, formula: Formula) -> bool:
+    """Whether another term must change with this one, as an interaction or a power does."""
+    own = {leaf for factor in column.term for leaf, _ in leaves(factor)}
+    attributes = {name for leaf in own if leaf.is_node_term for name in leaf.names}
+    others = [
+        leaf
+        for term in formula.terms
+        if term != column.term
+        for factor in term
+        for leaf, _ in leaves(factor)
+    ]
+    joint = any(
+        leaf.is_node_term and leaf.text in ("product", "same") and leaf.names & attributes
+        for leaf in others
+    )
+    return len(column.term) > 1 or bool(own.intersection(others)) or joint
 
 
 def _share(value: float) -> str:
@@ -138,19 +154,23 @@ def _step(column: Column, values: np.ndarray) -> tuple[str, float]:
 
 
 def _dependence(result: Result) -> Iterator[Finding]:
-    correlations = result.eta_correlations.iloc[1:].dropna()
-    parts = []
-    if len(correlations) and correlations.abs().max() >= 0.01:
+    correlations, eta = result.eta_correlations.iloc[1:].dropna(), result._eta
+    ratio = np.median(result._covariance.errors / np.sqrt(result._fit.bread.diagonal()))
+    # Errors that add little to Poisson chance have correlations that are mostly noise.
+    slight = eta.values[0] * result._fit.mean.mean() < SLIGHT_EXCESS
+    if slight or not (correlations.abs() >= 0.01).any():
+        text = "little or none is estimated."
+    else:
         name = correlations.abs().idxmax()
         lead = "the largest estimate is " if len(correlations) > 1 else ""
-        parts.append(
-            f"{lead}{KINDS[name].label.lower()} (correlation {number(correlations[name])})."
+        rough = ", rough because η had to be corrected" * bool(
+            eta.shorth_k or eta.correction > 1e-12
         )
-    else:
-        parts.append("little or none is estimated.")
+        text = (
+            f"{lead}{KINDS[name].label.lower()} (correlation {number(correlations[name])}{rough})."
+        )
     if METHODS[result.vcov].allows_for_dependence:
-        ratio = np.median(result._covariance.errors / np.sqrt(result._fit.bread.diagonal()))
-        parts.append(f"Standard errors are typically {number(ratio)} times plain Poisson’s.")
+        text += f" Standard errors are typically {number(ratio)} times plain Poisson’s."
     else:
-        parts.append("These intervals ignore it, and are likely too narrow.")
-    yield Finding("Dependence", " ".join(parts))
+        text += " These intervals ignore dependence, and may be far too narrow."
+    yield Finding("Dependence", text)

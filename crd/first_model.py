@@ -57,13 +57,7 @@ def first_model(network: Network) -> dict[str, str]:
 
     def fits(terms: list[str]) -> bool:
         try:
-            fit(
-                formula(terms),
-                network,
-                exposure=choices.get("exposure"),
-                offset=choices.get("offset"),
-                vcov="poisson",
-            )
+            fit(formula(terms), network, vcov="poisson")
         except CrdError:
             return False
         return True

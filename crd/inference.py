@@ -94,6 +94,10 @@ def predictions(result: "Result", along: str | None, alpha: float) -> pd.DataFra
     problem = result._fit.problem
     if along is None:
         table, X, multiplier = dyad_table(result), problem.X, problem.multiplier
+    elif not isinstance(along, str):
+        raise CrdError(
+            'predict takes the name of one covariate, such as "sender(game)", and not new data.'
+        )
     elif result._design is None:
         raise CrdError("Predictions along a covariate need a formula. Fit with crd.fit.")
     else:

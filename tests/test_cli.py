@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from crd import cli
-from tests.support import INPUTS, REFERENCE, TOWNS, close, example_file
+from tests.support import INPUTS, REFERENCE, ROOT, TOWNS, close, example_file
 
 
 @pytest.fixture
@@ -121,3 +121,9 @@ def test_a_mistake_exits_2_with_its_cause(run, words, cause):
     code, _, err = run(*words)
     assert code == 2
     assert cause in err
+
+
+def test_the_use_of_a_column_named_exposure_is_always_stated(run):
+    file = ROOT / "data" / "village_edges.csv"
+    assert "exposure “exposure”" in run("fit", file)[2]
+    assert "is not used as the exposure" in run("fit", file, "--formula", "gifts ~ 1")[2]

@@ -86,3 +86,11 @@ def test_one_network_cannot_be_tested_against_a_part_of_itself(village, village_
         comparison.eta_difference(village_fit, crd.fit("gifts ~ 1", part))
     with pytest.raises(crd.CrdError, match="same dyads"):
         comparison.cross_validate({"All": village_fit, "Part": crd.fit("gifts ~ 1", part)})
+
+
+def test_nesting_does_not_depend_on_how_an_interaction_is_spelled(village):
+    small, large = (
+        crd.fit(f"gifts ~ {terms}", village)
+        for terms in ("association:weak_kin", "weak_kin*association")
+    )
+    assert comparison.nested_test(small, large)["df"] == 2

@@ -58,3 +58,24 @@ def test_a_term_in_an_interaction_is_not_read_alone():
 )
 def test_three_significant_digits(value, text):
     assert number(value) == text
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_plain_poisson_counts_are_not_called_reciprocal(seed):
+    network = random_network(n=20, y=np.random.default_rng(seed).poisson(4, 380))
+    assert said(crd.fit("y ~ 1", network, vcov="adjusted"))["Dependence"].startswith(
+        "little or none"
+    )
+
+
+def test_a_product_is_read_and_predicted_as_the_interaction_that_it_is():
+    network = random_network(n=20)
+    named, spelled = (
+        crd.fit(f"y ~ sender(a) + receiver(a) + {term}", network, vcov="poisson")
+        for term in ("product(a)", "sender(a):receiver(a)")
+    )
+    assert (
+        "related terms"
+        in findings(named, alpha=0.999)[0].text + findings(named, alpha=0.999)[1].text
+    )
+    np.testing.assert_allclose(named.predict("sender(a)"), spelled.predict("sender(a)"))

@@ -126,6 +126,11 @@ def test_evaluate_takes_coefficients_by_name():
     [
         (lambda net: crd.fit("y ~ x", net, link="expo"), 'closest is "exp"'),
         (lambda net: crd.fit("y ~ x", net, vcov="robust"), "no interval method"),
+        (lambda net: crd.comparison.table([crd.fit("y ~ x", net)]), "by name"),
+        (lambda net: crd.sharing.script(crd.fit("y ~ x", net)), "Analysis"),
+        (lambda net: crd.fit("y ~ x", net).predict(net.to_edges()), "not new data"),
+        (lambda net: crd.fit("y ~ x^2", net), r"I\(km\^2\)"),
+        (lambda net: crd.fit("y ~ offset(x)", net), "does not go in the formula"),
         (lambda net: crd.fit("y ~ x", net, ceiling=3), "has no ceiling"),
         (lambda net: crd.fit("y ~ x", net, link="logistic", ceiling=-1), "positive number"),
         (lambda net: crd.fit("y ~ x", net, exposure="x"), "cannot be negative"),

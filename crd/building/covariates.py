@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from crd import columns, ids, limits
-from crd.building.edges import cell_numbers, noted
 from crd.building.matrices import matrix_edges, square_cells
+from crd.building.rows import cell_numbers, noted
 from crd.errors import CrdError, counted, listing, suggestion
 from crd.network import Network, dyad_name
 
@@ -27,7 +27,10 @@ def with_pair_matrix(network: Network, name: str, matrix: Any) -> Network:
             network,
             f'The matrix "{name}" has no labels; its rows are taken as {listing(labels, 3)}.',
         )
-    edges = matrix_edges(cells, labels, name, network.directed)
+    # A triangle of distances serves both directions, but a 0/1 triangle may be a ranking.
+    halves = (cells[np.triu_indices(len(cells), 1)], cells[np.tril_indices(len(cells), -1)])
+    padded = any((half != 0).all() and (half != 1).any() for half in halves)
+    edges = matrix_edges(cells, labels, name, network.directed and not padded)
     return with_pair_table(network, edges[edges[name].notna()], *edges.columns[:2])
 
 

@@ -1,16 +1,18 @@
 """Rows of (sender, receiver, values) → one row for each dyad."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from crd import columns, ids, limits
 from crd.building.nodes import node_table, positions
+from crd.building.repeats import merge_repeats
+from crd.building.rows import cell_numbers, marked, noted, with_rows
 from crd.errors import CrdError, choose, counted, listing, suggestion
-from crd.estimation.arrays import Codes, Mask
+from crd.estimation.arrays import Codes
 from crd.estimation.dyads import require_enough_nodes
-from crd.network import Network, counts, dyad_name
+from crd.network import Network
 
 ABSENT = {"zero": "Zero: nothing passed", "missing": "Missing: not observed"}
 
@@ -49,12 +51,13 @@ def from_edges(
     values = pd.DataFrame(
         {name: columns.standard(table[name]) for name in table}, table.index, copy=False
     )
-    notices = []
+    notices: list[str] = []
     candidates = [] if outcome or events else columns.outcome_candidates(values)
     if outcome is not None and not events:
         outcome = column_name(values, outcome)
     elif candidates:
-        outcome = candidates[0]
+        outcome = candidates[0].name
+        notices += columns.outcome_notice(candidates, outcome)
     else:
         events, outcome = True, outcome or "count"
         values[outcome] = 1.0
@@ -76,7 +79,7 @@ def from_edges(
         _source=source,
         _lines=lines,
     )
-    network = _merge_repeats(_without_loops(network), events)
+    network = merge_repeats(_without_loops(network), events)
     return _complete(_with_direction_notice(network), absent)
 
 
@@ -87,110 +90,17 @@ def column_name(table: pd.DataFrame, name: str) -> str:
     return found
 
 
-def noted(network: Network, *notices: str) -> Network:
-    return replace(network, notices=(*network.notices, *notices))
-
-
-def _rows(network: Network, keep: Mask | Codes) -> Network:
-    return replace(
-        network,
-        _sender=network._sender[keep],
-        _receiver=network._receiver[keep],
-        _columns=network._columns.iloc[keep].reset_index(drop=True),
-        _lines=None if network._lines is None else network._lines[keep],
-    )
-
-
 def _without_loops(network: Network) -> Network:
     loops = network._sender == network._receiver
     if loops.any():
         network = noted(
-            _rows(network, ~loops),
+            with_rows(network, ~loops),
             f"{counted(int(loops.sum()), 'self-loop')} left out: the model has no place for what "
             "a node sends to itself.",
         )
     if not network.n_dyads:
         raise CrdError("No row joins two different nodes. Check the sender and receiver columns.")
     return network
-
-
-def cell_numbers(network: Network, reverse: bool = False) -> Codes:
-    """Each dyad's place in the flattened n × n matrix."""
-    first, second = (network._sender, network._receiver)[:: -1 if reverse else 1]
-    return first.astype(np.intp) * network.n_nodes + second
-
-
-def _marked(network: Network, rows: Mask | slice = slice(None)) -> Mask:
-    marks = np.zeros(network.n_nodes**2, dtype=bool)
-    marks[cell_numbers(network)[rows]] = True
-    return marks
-
-
-@dataclass(frozen=True)
-class _Groups:
-    """The first row of each dyad, and for each row the number of its dyad."""
-
-    first: Codes
-    of_row: Codes
-
-    def differs(self, column: pd.Series) -> Mask:
-        own = (column if columns.is_numeric(column) else column.cat.codes).to_numpy()
-        lead = own[self.first][self.of_row]
-        return (own != lead) & ~(np.isnan(own) & np.isnan(lead))
-
-
-def _merge_repeats(network: Network, events: bool) -> Network:
-    """Add up the rows of a dyad. An undirected list that mirrors every pair is halved instead."""
-    given = network
-    if not network.directed:
-        ends = network._sender, network._receiver
-        network = replace(network, _sender=np.minimum(*ends), _receiver=np.maximum(*ends))
-    if np.count_nonzero(_marked(network)) == network.n_dyads:
-        return network
-    groups = _Groups(*np.unique(cell_numbers(network), return_index=True, return_inverse=True)[1:])
-    outcome, y = network.outcome, counts(network)
-    varying = [
-        name
-        for name, column in network._columns.items()
-        if name != outcome and groups.differs(column).any()
-    ]
-    if varying and not events:
-        row = int(groups.differs(network._columns[varying[0]]).argmax())
-        lead = int(groups.first[groups.of_row[row]])
-        lines = network._lines
-        where = (
-            "" if lines is None else f" ({network._source}, lines {lines[lead]} and {lines[row]})"
-        )
-        raise CrdError(
-            f'{dyad_name(network, row)} stands twice with different "{varying[0]}"{where}. Keep '
-            "one row for it, make the two agree, or remove that column. If each row is one "
-            'event, choose the shape "events".'
-        )
-    merged = _rows(network, groups.first)
-    if not network.directed and not events and _mirrored(given, groups):
-        return noted(merged, "Each pair is listed both ways with the same count, and is used once.")
-    values = merged._columns.drop(columns=varying).assign(
-        **{outcome: np.bincount(groups.of_row, y)}
-    )
-    merged = replace(merged, _columns=values, _listed_only=tuple(values), _summed=True)
-    if varying:
-        merged = noted(merged, f"Left out {listing(varying)}, which can differ within a dyad.")
-    if events:
-        return merged
-    repeated = counted(int(np.count_nonzero(np.bincount(groups.of_row) > 1)), "pair")
-    either = "" if network.directed else " (in either direction)"
-    return noted(
-        merged, f'{repeated} stood in more than one row{either}; their "{outcome}" were summed.'
-    )
-
-
-def _mirrored(given: Network, groups: _Groups) -> bool:
-    marks = _marked(given)
-    both_ways = marks[cell_numbers(given, reverse=True)] | (counts(given) == 0)
-    once_each = np.count_nonzero(marks) == given.n_dyads
-    return bool(
-        once_each and both_ways.all() and not groups.differs(given._columns[given.outcome]).any()
-    )
 
 
 def _with_direction_notice(network: Network) -> Network:
@@ -205,7 +115,7 @@ def _with_direction_notice(network: Network) -> Network:
         return network
     if np.array_equal(matrix[backward], y.astype(np.float32), equal_nan=True):
         sign = "Every count equals the count in the other direction"
-    elif upward.all() or not upward.any() or not _marked(network)[backward].any():
+    elif upward.all() or not upward.any() or not marked(network)[backward].any():
         sign = "No pair has counts listed both ways"
     else:
         return network
@@ -226,7 +136,7 @@ def _complete(network: Network, absent: str) -> Network:
         return noted(network, f"{unlisted} of {possible:,} left out as missing.")
     limits.check_cells(possible, len(network.pair_columns) + 1)
     wanted = ~np.eye(n, dtype=bool) if network.directed else ~np.tri(n, dtype=bool)
-    first, second = np.divmod(np.flatnonzero(wanted.ravel() & ~_marked(network)), n)
+    first, second = np.divmod(np.flatnonzero(wanted.ravel() & ~marked(network)), n)
     notice = f"{unlisted} of {possible:,} counted as zero."
     if (columns.numbers(network._columns[network.outcome]) == 0).any():
         notice += " Other zeros are listed, so if these were not observed, declare them missing."
@@ -234,7 +144,7 @@ def _complete(network: Network, absent: str) -> Network:
         np.bincount(np.append(network._sender, network._receiver), minlength=n) == 0
     ]
     if len(silent):
-        notice += f" Only the node table mentions {listing(silent, 4)}."
+        notice += f" No row joins {listing(silent, 4)} to another node."
     return replace(
         noted(network, notice),
         _sender=np.append(network._sender, first.astype(np.int32)),

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from crd import columns, ids, limits
-from crd.building.edges import from_edges, noted
+from crd.building.edges import from_edges
 from crd.building.nodes import find_id_column, node_table
-from crd.errors import CrdError, counted, suggestion
+from crd.building.rows import noted
+from crd.errors import CrdError, counted, listing, suggestion
 from crd.estimation.arrays import Codes
 from crd.network import Network
 
@@ -33,6 +34,8 @@ def square_cells(matrix: Any) -> tuple[np.ndarray, list[str] | None]:
         "nodes, each with a row and a column."
     )
     if cells.shape[0] != cells.shape[1]:
+        if is_labelled(matrix):
+            _require_row_and_column(*(set(map(ids.label, axis)) for axis in matrix.axes))
         raise CrdError(two_mode.format(" ({} rows, {} columns)".format(*cells.shape)))
     if not is_labelled(matrix):
         return cells, None
@@ -50,6 +53,15 @@ def square_cells(matrix: Any) -> tuple[np.ndarray, list[str] | None]:
         hint = suggestion(lone, across.difference(down))
         raise CrdError(two_mode.format(f': "{lone}" has a row but no column') + f" {hint}")
     return cells[:, order], list(down)
+
+
+def _require_row_and_column(down: set[str], across: set[str]) -> None:
+    """A cross-table leaves out the row of a node that never sends."""
+    if 2 * len(down & across) > len(down | across) > len(down & across):
+        raise CrdError(
+            f"The matrix lacks a row or a column for {listing(sorted(down ^ across), 4)}. Give "
+            "every node both, with zeros if nothing passed."
+        )
 
 
 def matrix_edges(cells: np.ndarray, labels: list[str], name: str, directed: bool) -> pd.DataFrame:

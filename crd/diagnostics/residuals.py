@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammainc
+from scipy.special import gammainc, gammaincc
 
 from crd.diagnostics.check import Check, excess_variance, model_variance, scaled_residuals
 from crd.errors import CrdError
@@ -104,11 +104,12 @@ def variance(result: Result) -> Check:
     return Check(check, verdict, False, table)
 
 
-def _upper_tail(y: float, mean: float, phi: float) -> float:
-    """P(Y ≥ y) for a Poisson count with a log-normal error of variance φ."""
+def _tail(y: float, mean: float, phi: float) -> float:
+    """The chance of a count this far out, for a Poisson with log-normal errors of variance φ."""
     z, spread = np.linspace(-9, 9, 1801), np.sqrt(np.log1p(phi))
     rates = mean * np.exp(spread * z - spread**2 / 2)
-    return float(np.average(gammainc(y, rates), weights=np.exp(-z * z / 2))) if y > 0 else 1.0
+    beyond = gammainc(y, rates) if y > mean else gammaincc(y + 1, rates)
+    return float(np.average(beyond, weights=np.exp(-z * z / 2)))
 
 
 def surprises(result: Result, count: int = 10) -> Check:
@@ -125,7 +126,7 @@ def surprises(result: Result, count: int = 10) -> Check:
     # An outlier inflates the variance that it is judged by, so that is estimated without it.
     top = rows[0]
     phi = excess_variance(np.delete(y, top), np.delete(mean, top))
-    ordinary = _upper_tail(y[top], mean[top], phi) * len(y) >= ALARM
+    ordinary = _tail(y[top], mean[top], phi) * len(y) >= ALARM
     arrow = "→" if result._fit.problem.dyads.directed else "–"
     verdict = (
         f"The most surprising dyad is {table['sender'][0]} {arrow} {table['receiver'][0]}, with "

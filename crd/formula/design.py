@@ -121,6 +121,12 @@ def _exposure(
         )
     name = pair_column(network, chosen)
     require_known_for_all(network, name)
+    if network._summed and name in network._listed_only:
+        raise CrdError(
+            "The counts of repeated rows were added up, and it is not clear whether their "
+            f'"{name}" should be too. '
+            "Give each dyad one row, with its total count and its total exposure."
+        )
     values = pair_numbers(network, name)
     if offset is not None:
         if (extreme := np.abs(values) > 100).any():

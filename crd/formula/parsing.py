@@ -50,6 +50,15 @@ class Expression:
         return self.kind == "call" and self.text in OPERATORS.values()
 
     @property
+    def names(self) -> set[str]:
+        """The columns that it reads."""
+        return (
+            {self.text}
+            if self.kind == "name"
+            else {name for each in self.arguments for name in each.names}
+        )
+
+    @property
     def is_node_term(self) -> bool:
         return self.kind == "call" and self.text in NODE_TERMS
 
@@ -148,6 +157,11 @@ def _mask(text: str) -> tuple[str, dict[str, str]]:
                 "name, put the name in back quotes, such as `weight (kg)`."
             )
         if token["call"]:
+            if token["name"] == "offset":
+                raise CrdError(
+                    "An offset does not go in the formula. Choose its column as the exposure or "
+                    "the offset."
+                )
             if token["name"] not in (known := NODE_TERMS | TRANSFORMS):
                 raise CrdError(
                     f'A formula cannot use the function "{token["name"]}". '
@@ -168,6 +182,8 @@ def _most_terms(node: Any) -> float:
         return 1
     sizes, symbol = [min(_most_terms(each), 1e6) for each in node.args], node.operator.symbol
     if symbol == "**":
+        if sizes[0] == 1:
+            raise CrdError("A power of one term needs I() around it, as in I(km^2).")
         return max(sizes[0], 2) ** min(int(node.args[1].token), 30)
     if symbol in ("*", ":"):
         return sizes[0] * sizes[1] + (symbol == "*") * sum(sizes)

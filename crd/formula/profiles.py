@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from crd.errors import CrdError, suggestion
-from crd.estimation.arrays import Matrix
+from crd.estimation.arrays import Matrix, Vector
 from crd.formula.design import Design, design_matrix
 from crd.formula.evaluation import Evaluator, Values
+from crd.formula.functions import NODE_TERMS
 from crd.formula.parsing import Expression
 
 # The enclosing node term ("" for none), and what is varied inside it.
@@ -58,6 +59,14 @@ def profile(design: Design, along: str, points: int = 60) -> tuple[Values, Matri
         key: grid if covariate == varied else _average(observed[covariate], len(grid))
         for covariate, key in keys.items()
     }
+    for covariate, key in keys.items():
+        if (
+            keys[varied][0]
+            and covariate.is_node_term
+            and not key[0]
+            and covariate.names == varied.names
+        ):
+            given[key] = _with_average_partner(design, covariate, keys[varied], grid)
     evaluator = Evaluator(design.network, given, design.scales)
     with np.errstate(all="ignore"):
         X = design_matrix(design.columns, {f: evaluator.values(f) for f in factors}, len(grid))
@@ -67,6 +76,19 @@ def profile(design: Design, along: str, points: int = 60) -> tuple[Values, Matri
             "their averages. Predict along another covariate."
         )
     return grid, X
+
+
+def _with_average_partner(design: Design, term: Expression, varied: Key, grid: Values) -> Vector:
+    """A term such as absdiff(age) moves with the sender's age: average it over the other node."""
+    role, (argument,) = varied[0], term.arguments
+    own, others = (
+        np.asarray(
+            Evaluator(design.network, given, design.scales).values(argument, role, as_is=True)
+        )
+        for given in ({varied: grid}, {})
+    )
+    ends = (own[:, None], others[~pd.isna(others)][None])
+    return NODE_TERMS[term.text].combine(*ends[:: 1 if role == "sender" else -1]).mean(axis=1)
 
 
 def _grid(values: Values, points: int) -> Values:

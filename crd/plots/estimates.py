@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from crd.arguments import require_type
 from crd.errors import CrdError
 from crd.formatting import number, p_phrase, percent
 from crd.formula.profiles import covariate_named
@@ -17,6 +18,7 @@ from crd.summary import ESTIMATE_HEADINGS, interval
 
 
 def named(results: Result | Mapping[str, Result]) -> dict[str, Result]:
+    require_type(results, Result | Mapping, "a result, or several by name")
     found = {"": results} if isinstance(results, Result) else dict(results)
     if not 0 < len(found) <= len(style.SERIES):
         raise CrdError(f"A figure can hold from 1 to {len(style.SERIES)} fits. Choose that many.")

@@ -1,20 +1,20 @@
 """The table of counts, the node table and the pair covariates → one network."""
 
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from crd import columns, limits
 from crd.building.covariates import with_pair_matrix, with_pair_table
-from crd.building.edges import noted
 from crd.building.nodes import ID_NAMES, find_id_column
+from crd.building.rows import noted
 from crd.errors import CrdError, choose, counted, listing
 from crd.ids import label
 from crd.network import Network
 from crd.reading import names
+from crd.reading.doubts import doubts
 from crd.reading.edge_lists import column_named, edge_values, find_ends
 from crd.reading.guessing import guess, holds_pairs, main_table, require_complete
 from crd.reading.matrices import looks_like_matrix, read_matrix
@@ -99,12 +99,14 @@ def assemble(material: Material, options: Options) -> Network:
     node_table = next(
         (t for t in material.node_candidates(main) if t.name == settled.node_sheet), None
     )
-    nodes, notices = None, _guess_notices(main, options, settled)
+    nodes, notices = None, list[str]()
     if node_table is not None:
         nodes, node_id, node_notices = _node_frame(node_table, _ids_in_use(main, settled), settled)
         settled, notices = replace(settled, node_id=node_id), [*notices, *node_notices]
     network = SHAPES[str(settled.shape)].build(main, nodes, settled)
-    network = replace(network, notices=(*notices, *network.notices, *_look_alikes(network)))
+    network = replace(
+        network, notices=(*notices, *network.notices, *doubts(main, options, settled, network))
+    )
 
     for name, tables in material.pairs.items():
         network = _with_pairs(
@@ -114,35 +116,6 @@ def assemble(material: Material, options: Options) -> Network:
         if table is not main and table is not node_table:
             network = _with_other_table(network, table, main, options)
     return network
-
-
-def _guess_notices(main: Table, given: Options, settled: Options) -> list[str]:
-    if (
-        settled.shape in ("matrix", "wide")
-        or (given.sender and given.receiver)
-        or names.names_both_ends(main.cells)
-    ):
-        return []
-    return [
-        f'{main.source}: "{settled.sender}" is taken as the sender and "{settled.receiver}" as '
-        "the receiver."
-    ]
-
-
-def _look_alikes(network: Network) -> Iterator[str]:
-    """Names that are probably one name, typed in two ways."""
-    groups = {"nodes": network.nodes.index}
-    for name, column in (*network.nodes.items(), *network._columns.items()):
-        if not columns.is_numeric(column) and len(column.cat.categories) <= limits.MOST_TERMS:
-            groups[f'values of "{name}"'] = column.cat.categories
-    for what, labels in groups.items():
-        keys = labels.map(lambda text: unicodedata.normalize("NFKC", text).casefold().strip(".,;"))
-        if len(alike := labels[keys.duplicated(keep=False)]):
-            yield (
-                f"{listing(sorted(alike, key=str.casefold), 4)} differ only in letter case or "
-                "punctuation, "
-                f"and are taken as different {what}. If they are one, correct them."
-            )
 
 
 def _node_frame(
@@ -220,6 +193,8 @@ def _with_pairs(network: Network, table: Table, name: str | None, options: Optio
 
 def _with_other_table(network: Network, table: Table, main: Table, options: Options) -> Network:
     """Another sheet of the main file is a pair covariate if it can be, and is otherwise named."""
+    if table.holds_nodes:
+        return noted(network, f"The node attributes in {table.source} are not used.")
     if not holds_pairs(table):
         return noted(network, f"{table.source} is not used.")
     ends = None if looks_like_matrix(table) else find_ends(table, Options())
@@ -234,7 +209,7 @@ def _with_other_table(network: Network, table: Table, main: Table, options: Opti
     try:
         return noted(
             _with_pairs(network, table, None, options),
-            f"{table.source} is added as a pair covariate.",
+            f'{table.source} is added as a pair covariate; the counts are in "{main.name}".',
         )
     except CrdError as error:
         return noted(network, f"{table.source} is not used. {error}")

@@ -18,7 +18,7 @@ from crd.sharing.saved import is_saved_analysis, load
 # Changing one of these makes the guesses after it meaningless.
 _UNSETTLES = {
     "sheet": ("shape", "sender", "receiver", "outcome", "reverse", "node_sheet", "node_id"),
-    "shape": ("outcome", "reverse"),
+    "shape": ("sender", "receiver", "outcome", "reverse"),
     "node_sheet": ("node_id",),
 } | dict.fromkeys(
     ("header", "separator", "encoding"), ("shape", "sender", "receiver", "outcome", "reverse")
@@ -83,7 +83,7 @@ class Draft:
 
     def with_option(self, name: str, value: object) -> "Draft":
         changes = dict.fromkeys(_UNSETTLES.get(name, ())) | {name: value}
-        if name in ("sender", "receiver"):
+        if name in ("sender", "receiver") and self.guesses.shape != "matrix":
             other = "receiver" if name == "sender" else "sender"
             held = getattr(self.guesses, other)
             # Choosing the other end's column swaps the two.

@@ -76,7 +76,7 @@ def find_ends(table: Table, options: Options) -> tuple[str, str] | None:
             if not table.has_header and (one, other) != tuple(candidates[:2]):
                 break
             hinted = [
-                set(names.words_of(name)).intersection(words[:-2])
+                set(columns.words_of(name)).intersection(words[:-2])
                 for name, words in ((other, names.SENDERS), (one, names.RECEIVERS))
             ]
             return (
@@ -90,7 +90,7 @@ def edge_values(
 ) -> tuple[Table, pd.DataFrame]:
     """The table without footer or row numbers, and its columns with all but the ends converted."""
     limits.check_columns(table.cells.shape[1], table.source)
-    table = _without_footer(table, ends)
+    table = _with_other_party(_without_footer(table, ends), ends)
     others = [name for name in table.cells if name not in ends]
     if others and is_row_numbers(table, others[0]):
         table = table.noted("the first column only numbers the rows, and is left out.")
@@ -100,12 +100,34 @@ def edge_values(
     return replace(table, notices=(*table.notices, *converter.notices)), values
 
 
+def _with_other_party(table: Table, ends: tuple[str, str]) -> Table:
+    """A log may name both parties and then the winner, whose counterpart is the other party."""
+    head = table.cells.head(200).map(label)
+    same = head[ends[0]] == head[ends[1]]
+    if not 0.2 < same.mean() < 1:
+        return table
+    for (actor, party), third in itertools.product(
+        (ends, ends[::-1]), head.columns.drop(list(ends))
+    ):
+        if ((head[actor] == head[third]) == ~same).all():
+            ids = table.cells[[actor, party, third]].map(label)
+            other = ids[party].where(ids[party] != ids[actor], ids[third])
+            table = replace(table, cells=table.cells.drop(columns=third).assign(**{party: other}))
+            return table.noted(
+                f'"{actor}" is one of "{party}" and "{third}"; the other of the two is its '
+                "counterpart."
+            )
+    return table
+
+
 def _without_footer(table: Table, ends: tuple[str, str]) -> Table:
     footer = 0
     for _, row in table.cells.tail(5).iloc[::-1].iterrows():
         cells = [cell for cell in map(label, row) if cell]
         total = bool(cells) and columns.name_key(cells[0]) in names.TOTALS
-        if all(label(row[end]) for end in ends) or not (total or len(cells) == 1):
+        if all(any(map(str.isalnum, label(row[end]))) for end in ends) or not (
+            total or len(cells) == 1
+        ):
             break
         footer += 1
     if not 0 < footer < len(table.cells):
@@ -116,8 +138,9 @@ def _without_footer(table: Table, ends: tuple[str, str]) -> Table:
     )
 
 
-def guess_counts(table: Table, ends: tuple[str, str], decimal: str | None) -> str | None:
-    """The column of counts, or None if the rows look like single events."""
+def count_candidates(
+    table: Table, ends: tuple[str, str], decimal: str | None
+) -> list[columns.Candidate]:
     few = replace(table, cells=table.sample().reset_index(drop=True), lines=None)
     try:
         values = edge_values(few, ends, decimal)[1]
@@ -126,16 +149,16 @@ def guess_counts(table: Table, ends: tuple[str, str], decimal: str | None) -> st
         values = edge_values(few, ends, ".")[1]
     values = values.drop(columns=list(ends))
     standard = pd.DataFrame({name: columns.standard(values[name]) for name in values})
-    candidates = columns.outcome_candidates(standard)
-    if not candidates:
+    return columns.outcome_candidates(standard)
+
+
+def guess_counts(table: Table, ends: tuple[str, str], decimal: str | None) -> str | None:
+    """The column of counts, or None if the rows look like single events."""
+    best = next(iter(count_candidates(table, ends, decimal)), None)
+    if best is None or best.unlikely:
         return None
-    best, numbers = candidates[0], columns.numbers(standard[candidates[0]])
-    if columns.name_key(best) in columns.COUNT_NAMES:
-        return best
-    if columns.name_key(best) in columns.NOT_COUNT_NAMES | names.TIMES:
-        return None
-    repeats = few.cells.duplicated(list(ends)).mean() > 0.1
-    return None if repeats and (numbers % 1 > 0).any() else best
+    repeats = table.sample().duplicated(list(ends)).mean() > 0.1
+    return None if repeats and best.fractional and best.unnamed else best.name
 
 
 def without_times(

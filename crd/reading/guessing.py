@@ -8,7 +8,7 @@ from crd.errors import CrdError, choose, listing
 from crd.ids import label
 from crd.reading import names
 from crd.reading.edge_lists import find_ends, guess_counts
-from crd.reading.matrices import looks_like_matrix, looks_two_mode
+from crd.reading.matrices import SENDERS_IN, looks_like_matrix, looks_two_mode, senders_in
 from crd.reading.options import Options
 from crd.reading.shapes import SHAPES
 from crd.reading.table import Table
@@ -48,6 +48,9 @@ def main_table(tables: Sequence[Table], options: Options) -> Table:
     if len(tables) == 1:
         return tables[0]
     of_pairs = [table for table in tables if holds_pairs(table)]
+    of_pairs.sort(
+        key=lambda table: bool(columns.NOT_COUNT_WORDS.intersection(columns.words_of(table.name)))
+    )
     return next((table for table in of_pairs if _holds_counts(table)), (of_pairs or tables)[0])
 
 
@@ -57,7 +60,7 @@ def guess(tables: Sequence[Table], options: Options) -> Options:
     shape = options.shape and choose(SHAPES, options.shape, "shape").name
     directed = table.directed is not False if options.directed is None else options.directed
     options = replace(options, sheet=table.name, directed=directed, absent=options.absent or "zero")
-    if shape is None and not (options.sender or options.receiver):
+    if shape is None and options.sender in (None, *SENDERS_IN) and not options.receiver:
         two_mode = (
             not names.names_both_ends(table.cells)
             and looks_two_mode(table)
@@ -66,9 +69,9 @@ def guess(tables: Sequence[Table], options: Options) -> Options:
         shape = "matrix" if looks_like_matrix(table) or two_mode else None
     if shape == "matrix":
         named = sum(map(looks_like_matrix, tables)) > 1 and "." not in table.name
-        return replace(
-            options, shape=shape, outcome=options.outcome or (table.name if named else "count")
-        )
+        senders = options.sender if options.sender in SENDERS_IN else senders_in(table)
+        name = options.outcome or (table.name if named else "count")
+        return replace(options, shape=shape, outcome=name, sender=senders)
     ends = find_ends(table, options)
     if ends is None:
         return replace(options, shape=shape or "edges")
@@ -81,6 +84,8 @@ def guess(tables: Sequence[Table], options: Options) -> Options:
     outcome = options.outcome
     if shape != "events" and not (outcome and columns.find(outcome, table.cells)):
         found = guess_counts(table, ends, options.decimal)
+        if outcome == "count" and table.has_header and table.sample().duplicated(list(ends)).any():
+            found = None
         if outcome in (None, "count") or found is None:
             shape, outcome = shape or ("edges" if found else "events"), found or outcome
     return replace(

@@ -66,7 +66,10 @@ def _comments(grid: Table, filled: np.ndarray) -> np.ndarray:
     )
     for row in np.flatnonzero(marked)[:1000] if marked.any() else ():
         cells = grid.cells.iloc[row].dropna().tolist()
-        remark = filled[row].sum() == 1 or re.fullmatch(r"[#%]+(\s.*)?", cells[0], re.DOTALL)
+        spaced = re.fullmatch(r"[#%]+(\s.*)?", cells[0], re.DOTALL)
+        remark = filled[row].sum() == 1 or (
+            spaced and (grid.separator == " " or not cells[-1].isdigit())
+        )
         is_header = names_both_ends(cells) or (
             cells[0] == "#" and grid.separator != " " and filled[row].sum() > 1
         )
@@ -109,6 +112,16 @@ def _has_header(cells: pd.DataFrame) -> bool:
     down = {label(cell) for cell in cells.iloc[1:6000, 0].fillna("")}
     across = [label(cell) for cell in (first[:-1] if pd.isna(cells.iloc[0, -1]) else first[1:])]
     distinct = len(set(across)) == len(across) > 2
+    # The first row and column of a symmetric matrix are alike too, without being its labels.
+    counting = across in ([str(at + start) for at in range(len(across))] for start in (0, 1))
+    if any(is_number(each) and not each.isdigit() for each in across) or (
+        is_number(first[0])
+        and across[:1] != [first[0]]
+        and len(cells) == len(first)
+        and not pd.isna(cells.iloc[0, -1])
+        and not (counting and len(across) > 4)
+    ):
+        distinct = False
     if (
         distinct
         and len(down & set(across)) > 0.7 * max(len(across), len(down))
@@ -138,7 +151,13 @@ def _has_header(cells: pd.DataFrame) -> bool:
 def _names(table: Table, first: list[str | float], filled: np.ndarray) -> list[str]:
     if pd.isna(first[-1]):
         last = table.cells.iloc[:, -1]
-        if last.notna().all() and table.cells.iloc[:, 0].is_unique and not pd.isna(first[-2]):
+        row_names, second = table.cells.iloc[:, 0], table.cells.iloc[:, 1]
+        are_nodes = (
+            names_both_ends(map(str, first))
+            and not row_names.str.isdigit().all()
+            and second.isin(row_names).any()
+        )
+        if last.notna().all() and row_names.is_unique and not (pd.isna(first[-2]) or are_nodes):
             # R's write.table gives its row names no header field.
             first = ["", *first[:-1]]
         else:

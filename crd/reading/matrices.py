@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from crd import columns
-from crd.errors import CrdError
+from crd.errors import CrdError, counted
 from crd.ids import label
-from crd.reading.names import TOTALS, names_both_ends
+from crd.reading.names import RECEIVERS, SENDERS, TOTALS, names_both_ends
 from crd.reading.table import Table, unnamed
 from crd.reading.values import Converter, is_missing, is_number, is_text
+
+SENDERS_IN = {"rows": "Rows", "columns": "Columns"}
 
 
 def _numeric_share(cells: pd.DataFrame) -> float:
@@ -26,7 +28,7 @@ def _numeric_share(cells: pd.DataFrame) -> float:
 def looks_like_matrix(table: Table) -> bool:
     cells = table.cells
     rows, width = cells.shape
-    if width < 3 or abs(rows - width) > 3 or _numeric_share(cells.iloc[:, 1:]) < 0.7:
+    if width < 3 or abs(rows - width) > 3 + width // 3 or _numeric_share(cells.iloc[:, 1:]) < 0.7:
         return False
     first = [label(cell) for cell in cells.iloc[:, 0]]
     if table.has_header:
@@ -39,7 +41,7 @@ def looks_like_matrix(table: Table) -> bool:
     if rows != width or _numeric_share(cells.iloc[:, :1]) < 0.7:
         return False
     diagonal = [cells.iat[k, k] for k in range(rows)]
-    return rows > 5 or all(is_missing(cell) or label(cell) in ("0", "x", "X") for cell in diagonal)
+    return rows > 4 or all(is_missing(cell) or label(cell) in ("0", "x", "X") for cell in diagonal)
 
 
 def looks_two_mode(table: Table) -> bool:
@@ -54,64 +56,93 @@ def looks_two_mode(table: Table) -> bool:
     )
 
 
-def read_matrix(table: Table, name: str, decimal: str | None) -> tuple[Table, pd.DataFrame]:
-    """The table without its totals, and its values: labelled if the file labels them."""
-    table = _without_totals(table)
-    cells = table.cells
-    side = (
-        cells.shape[1] != len(cells)
-        or (cells.columns[0] == unnamed(0) and table.has_header)
-        or _numeric_share(cells.iloc[:, :1]) < 0.5
+def senders_in(table: Table) -> str:
+    """ "columns" if the corner cell says so, as in "to\\from"; else "rows"."""
+    corner = columns.words_of(table.cells.columns[0])
+    return (
+        "columns"
+        if len(corner) == 2 and corner[0] in RECEIVERS and corner[1] in SENDERS
+        else "rows"
     )
-    if not table.has_header and cells.shape[1] != len(cells) + 1:
-        side = False
-    down = [label(cell) for cell in cells.iloc[:, 0]] if side else None
+
+
+def read_matrix(
+    table: Table, name: str, decimal: str | None, senders: str | None = None, fill: bool = False
+) -> tuple[Table, pd.DataFrame]:
+    """The table without its totals, and its values. `fill` lets empty cells stand for zeros."""
+    table = _without_totals(table)
+    body, down, across = _labels(table)
+    parts = [column for _, column in body.items()]
+    flat = pd.concat(
+        [part.astype("str") for part in parts] if any(map(is_text, parts)) else parts,
+        ignore_index=True,
+    )
+    if (
+        is_text(flat)
+        and len(body) == body.shape[1]
+        and (not (down and across) or set(down) == set(across))
+    ):
+        own = (
+            pd.Index(across).map({each: at for at, each in enumerate(down)})
+            if down and across
+            else range(len(body))
+        )
+        diagonal = np.zeros(len(flat), dtype=bool)
+        diagonal[np.arange(len(body)) * len(body) + own] = True
+        # The diagonal often holds a mark such as "x", and is never used.
+        flat[diagonal] = [cell if is_number(cell) else "" for cell in flat[diagonal]]
+        empty = flat.isin(["", "-", "–", "."]) & ~diagonal
+        if fill and empty.any() and not flat[~diagonal].str.fullmatch(r"0([.,]0*)?").any():
+            flat[empty] = "0"
+            table = table.noted(
+                f"the matrix has no zeros, so its {counted(int(empty.sum()), 'empty cell')} "
+                "count as zero. "
+                "If they were not observed, declare unlisted pairs missing."
+            )
+    converter = Converter(table, decimal)
+    values = converter.column(flat, name, set())
+    grid = (
+        np.asarray(values, dtype=object)
+        if is_text(values)
+        else np.asarray(columns.standard(values))
+    )
+    matrix = pd.DataFrame(grid.reshape(body.shape[::-1]).T, down, across)
+    table = replace(table, notices=(*table.notices, *converter.notices))
+    if (senders or senders_in(table)) == "columns":
+        return replace(table, lines=None).noted(
+            "the senders are taken to be in the columns."
+        ), matrix.T
+    return table, matrix
+
+
+def _labels(table: Table) -> tuple[pd.DataFrame, list[str] | None, list[str] | None]:
+    """The cells that hold values, and the labels down the side and across the top, if any."""
+    cells = table.cells
+    if table.has_header:
+        corner_empty = cells.columns[0] == unnamed(0)
+        side = (
+            cells.shape[1] != len(cells) or corner_empty or _numeric_share(cells.iloc[:, :1]) < 0.5
+        )
+    else:
+        side = cells.shape[1] == len(cells) + 1
     body = cells.iloc[:, int(side) :]
     if not body.size:
         raise CrdError(
             f"{table.source} has no numbers beside its labels, so it is not a matrix. Choose "
             "another shape."
         )
-    across = [label(each) for each in body.columns] if table.has_header else None
-    if (
-        across
-        and all(
-            re.fullmatch(rf"[VXv]{at + 1}|\[,{at + 1}\]", each) for at, each in enumerate(across)
-        )
-        and across != down
-    ):
-        across = None
-    if across == [str(at) for at in range(body.shape[1])] and down is None:
-        across = None
-    if down and across:
-        across = _as_spelled_down(across, down)
-
-    parts = [column for _, column in body.items()]
-    if any(map(is_text, parts)):
-        parts = [part.astype("str") for part in parts]
-    flat = pd.concat(parts, ignore_index=True)
-    if (
-        is_text(flat)
-        and body.shape[0] == body.shape[1]
-        and (not (down and across) or set(down) == set(across))
-    ):
-        # The diagonal often holds a mark such as "x", and is never used.
-        position = {each: at for at, each in enumerate(down or ())}
-        own = [position[each] for each in across] if down and across else range(len(body))
-        diagonal = np.arange(len(body)) * len(body) + own
-        flat = flat.mask(
-            np.isin(
-                np.arange(len(flat)),
-                diagonal[[not is_number(cell) for cell in flat.iloc[diagonal]]],
-            ),
-            "",
-        )
-    converter = Converter(table, decimal)
-    values = converter.column(flat, name, set())
-    values = columns.standard(values) if not is_text(values) else values
-    grid = np.asarray(values, dtype=float if pd.api.types.is_numeric_dtype(values) else object)
-    matrix = pd.DataFrame(grid.reshape(body.shape[::-1]).T, down, across)
-    return replace(table, notices=(*table.notices, *converter.notices)), matrix
+    down, across = (
+        [label(cell) for cell in cells.iloc[:, 0]] if side else None,
+        list(map(label, body.columns)),
+    )
+    # R calls unnamed columns V1, V2, …, and pandas 0, 1, ….
+    from_r = all(
+        re.fullmatch(rf"[VXv]{at + 1}|\[,{at + 1}\]", each) for at, each in enumerate(across)
+    )
+    from_pandas = down is None and across == [str(at) for at in range(len(across))]
+    if not table.has_header or from_pandas or (from_r and across != down):
+        return body, down, None
+    return body, down, _as_spelled_down(across, down) if down else across
 
 
 def _as_spelled_down(across: list[str], down: list[str]) -> list[str]:

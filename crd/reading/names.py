@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from crd.columns import name_key
+from crd.columns import name_key, words_of
 
 # Each is (words for the sender, words for the receiver), the surest first.
 SENDERS = [
@@ -101,11 +101,8 @@ _DIRECTIONS = (
     ("gave", "received"),
     ("out", "in"),
 )
+BARE_DIRECTIONS = frozenset(("ab", "ij", "atob", "itoj", "12", "1to2"))
 SIDES = (("a", "b"), ("1", "2"), ("i", "j"), ("x", "y"))
-
-
-def words_of(name: str) -> list[str]:
-    return [word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)]
 
 
 def named_end(names: Iterable[str], words: list[str]) -> str | None:
@@ -131,7 +128,12 @@ def twins(names: Iterable[str], marks: Iterable[tuple[str, str]]) -> Iterator[tu
                 (key.endswith(one), key.removesuffix(one) + other, rf"[\W_]*{letters}[\W_]*$"),
                 (key.startswith(one), other + key.removeprefix(one), rf"^[\W_]*{letters}[\W_]*"),
             ):
-                if has and twin in keys:
+                # The end of a year, as in 2012 and 2021, is no mark.
+                if (
+                    has
+                    and twin in keys
+                    and not (one.isdigit() and one not in re.findall(r"\d+", name))
+                ):
                     yield name, keys[twin], re.sub(pattern, "", name, flags=re.IGNORECASE)
                     break
 
@@ -139,3 +141,16 @@ def twins(names: Iterable[str], marks: Iterable[tuple[str, str]]) -> Iterator[tu
 def directed_twins(names: Iterable[str]) -> list[tuple[str, str, str]]:
     """Columns that hold the two directions of one thing: giftsAB and giftsBA."""
     return list(twins(names, _DIRECTIONS))
+
+
+def sided_twins(names: list[str], ends: tuple[str, str]) -> list[tuple[str, str]]:
+    """Columns with one trait of each of the two nodes: ageA and ageB, ego_age and alter_age."""
+    first, second = (words_of(end) for end in ends)
+    own = [(one, other) for one, other in zip(first, second, strict=False) if one != other]
+    marks = dict.fromkeys([*own, ("a", "b"), ("i", "j"), ("sender", "receiver"), ("ego", "alter")])
+    whole = [
+        (one, other)
+        for one, other, _ in twins(names, marks)
+        if any(mark in words_of(one) for mark, _ in marks)
+    ]
+    return list(dict.fromkeys(whole))

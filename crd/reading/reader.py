@@ -95,6 +95,7 @@ def read_network(
         ("" for none).
     sender, receiver, outcome, reverse, node_id : str
         Column names. `reverse` holds the counts in the other direction, in the shape "wide".
+        For a matrix, `sender` is "rows" or "columns".
     directed : bool
         True unless a graph file says otherwise.
     absent : {"zero", "missing"}
@@ -126,7 +127,10 @@ def read_network(
         separator,
         encoding,
     )
-    if not isinstance(pairs or {}, Mapping):
+    for name, value in (("header", header), ("directed", directed)):
+        if not isinstance(value, bool | None):
+            raise CrdError(f"{name} must be True or False, not {value!r}.")
+    if not isinstance(pairs, Mapping | None):
         raise CrdError('pairs must give each covariate a name: pairs={"km": "km.csv"}.')
     if not isinstance(source, pd.DataFrame | np.ndarray):
         source = open_file(source)

@@ -9,7 +9,7 @@ import pandas as pd
 from crd import columns
 from crd.building.edges import from_edges
 from crd.building.matrices import from_matrix
-from crd.errors import CrdError, counted, listing
+from crd.errors import CrdError, listing
 from crd.network import Network
 from crd.reading import names
 from crd.reading.edge_lists import column_named, edge_values, without_times
@@ -77,16 +77,16 @@ def _wide(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network
         }
         twins[forward] = (backward, stem)
     paired = {name for one, (other, _) in twins.items() for name in (one, other)}
-    sided = [
-        (one, other)
-        for one, other, _ in names.twins(set(others) - paired, names.SIDES)
-        if _same_mark(one, ends[0])
-    ]
+    sided = names.sided_twins([name for name in others if name not in paired], ends)
     swap = dict([ends, *sided, *((one, other) for one, (other, _) in twins.items())])
     both = pd.concat(
         [values, values.rename(columns=swap | {b: a for a, b in swap.items()})], ignore_index=True
     )
-    stems = {one: stem or ("count" if one == forward else one) for one, (_, stem) in twins.items()}
+    bare = columns.name_key(forward) in names.BARE_DIRECTIONS
+    stems = {
+        one: stem or ("count" if one == forward and bare else one)
+        for one, (_, stem) in twins.items()
+    }
     stems = {one: one if stem in both else stem for one, stem in stems.items()}
     both = both.drop(columns=[other for other, _ in twins.values()]).rename(columns=stems)
     table = table.noted(
@@ -98,21 +98,11 @@ def _wide(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network
     return _network(table, both, nodes, replace(options, outcome=stems[forward]))
 
 
-def _same_mark(name: str, end: str) -> bool:
-    """Whether a column is marked like the first node's: ageA beside townA."""
-    own, other = names.words_of(name), names.words_of(end)
-    return bool(own and other) and (own[-1] == other[-1] or own[0] == other[0])
-
-
 def _matrix(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network:
     outcome = str(options.outcome)
-    table, matrix = read_matrix(table, outcome, options.decimal)
-    blank = _blanks_for_zeros(matrix)
-    if blank and options.absent == "zero":
-        matrix = matrix.fillna(0)
-        table = table.noted(
-            f"the matrix has no zeros, so its {counted(blank, 'blank cell')} count as zero."
-        )
+    table, matrix = read_matrix(
+        table, outcome, options.decimal, options.sender, options.absent == "zero"
+    )
     network = from_matrix(
         matrix,
         nodes,
@@ -124,21 +114,6 @@ def _matrix(table: Table, nodes: pd.DataFrame | None, options: Options) -> Netwo
         table.lines,
     )
     return replace(network, notices=(*table.notices, *network.notices))
-
-
-def _blanks_for_zeros(matrix: pd.DataFrame) -> int:
-    """How many cells off the diagonal are blank, in a matrix that writes no zero there."""
-    if matrix.shape[0] != matrix.shape[1]:
-        return 0
-    labelled = set(matrix.index) == set(matrix.columns) and matrix.index.is_unique
-    cells = (matrix[matrix.index] if labelled else matrix).to_numpy()[
-        ~np.eye(len(matrix), dtype=bool)
-    ]
-    return (
-        0
-        if (columns.numbers(columns.standard(pd.Series(cells))) == 0).any()
-        else int(pd.isna(cells).sum())
-    )
 
 
 @dataclass(frozen=True)
@@ -180,7 +155,7 @@ SHAPES = {
         ),
         Shape(
             "matrix",
-            "Square matrix: senders in rows",
+            "Square matrix",
             _matrix,
             (),
             ",Ash,Birch,Cedar,Elm\nAsh,,3,1,0\nBirch,2,,0,0\nCedar,0,0,,4\nElm,1,0,0,\n",

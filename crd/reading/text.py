@@ -32,6 +32,8 @@ def text_grid(content: bytes, name: str, options: Options) -> Table:
     text, notice = decode(content, name, options.encoding)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if re.match(r"\S+ \S+ \{.*\}$", text[:1000].partition("\n")[0]):
+        text = _without_braces(text, name)
     separator = options.separator
     if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text):
         text, separator = text[hint.end() - 1 :], separator or hint[1]
@@ -63,6 +65,17 @@ def text_grid(content: bytes, name: str, options: Options) -> Table:
     cells = pd.concat(parts, ignore_index=True).astype("str")
     grid = Table(name, name, cells, np.concatenate(lines).astype(np.int32), separator=separator)
     return grid.noted(notice) if notice else grid
+
+
+def _without_braces(text: str, name: str) -> str:
+    """networkx writes an edge as: A B {'weight': 3}."""
+    plain = re.sub(r" \{(?:'\w+': ([-+.\de]+))?\}$", r" \1", text, flags=re.MULTILINE)
+    if "{" in plain:
+        raise CrdError(
+            f"{name} has several attributes in braces on each line. Save the graph as "
+            "GraphML instead."
+        )
+    return plain
 
 
 def _end_of_head(text: str) -> int:

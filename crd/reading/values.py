@@ -171,6 +171,10 @@ class Converter:
             return np.array(
                 [None if cell.casefold() in BLANKS else cell for cell in cells], dtype=object
             )
+        if blanks := [cell for cell in cells if cell.casefold() in BLANK_WORDS]:
+            self._note(
+                f'in "{name}", {listing(blanks)} is read as missing. If it means zero, write 0.'
+            )
         mark = self._mark(cells, found, name, table_marks, codes)
         if self.decimal:
             numbers = [each.get(mark, np.nan) for each in found]

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from crd import comparison
 from crd._version import __version__
-from crd.analysis import Analysis, alpha, facts, model_line
+from crd.analysis import Analysis, alpha, facts, model_line, require_analysis
 from crd.diagnostics.battery import all_checks
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
@@ -105,5 +105,6 @@ def save_report(analysis: Analysis, path: str | os.PathLike[str]) -> None:
     --------
     >>> crd.sharing.save_report(analysis, "report.html")
     """
+    require_analysis(analysis)
     kept = {name: each.fit() for name, each in analysis.kept.items()}
     write_whole(path, report_html(analysis, analysis.fit(), kept).encode())

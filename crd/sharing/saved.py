@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from crd import columns, limits
 from crd._version import __version__
-from crd.analysis import Analysis
+from crd.analysis import Analysis, require_analysis
 from crd.errors import CrdError
 from crd.estimation.dyads import Dyads
 from crd.network import Network
@@ -42,6 +42,7 @@ def save(analysis: Analysis, path: str | os.PathLike[str]) -> None:
     --------
     >>> crd.sharing.save(analysis, "gifts.crd")
     """
+    require_analysis(analysis)
     write_whole(path, saved_bytes(analysis))
 
 

@@ -1,6 +1,6 @@
 """A Python script that reproduces an analysis. A user's text enters it only as string literals."""
 
-from crd.analysis import Analysis, alpha, model_arguments
+from crd.analysis import Analysis, alpha, model_arguments, require_analysis
 from crd.datasets.catalogue import DATASETS
 from crd.formula.parsing import parse
 from crd.network import pair_column
@@ -22,6 +22,7 @@ def script(analysis: Analysis) -> str:
     >>> "crd.fit(" in crd.sharing.script(analysis)
     True
     """
+    require_analysis(analysis)
     if needs_data_file(analysis):
         data = (
             "# Keep the saved analysis beside this script: it holds the data.\nnet = "

@@ -17,6 +17,7 @@ from crd.reading.assembly import NO_SHEET
 from crd.reading.draft import Draft
 from crd.reading.formats import File
 from crd.reading.guessing import main_table
+from crd.reading.matrices import SENDERS_IN
 from crd.reading.options import Options
 from crd.reading.shapes import NODE_TEMPLATE, SHAPES
 from crd.reading.text import SEPARATORS
@@ -171,6 +172,15 @@ def guesses(draft: Draft) -> None:
     asked += [
         (name, COLUMNS[name][0], names, COLUMNS[name][1]) for name in SHAPES[str(found.shape)].asks
     ]
+    if found.shape == "matrix":
+        asked.append(
+            (
+                "sender",
+                "Senders are in the",
+                SENDERS_IN,
+                "Whether a row holds what a node sent, or what it received.",
+            )
+        )
     asked.append(
         (
             "directed",

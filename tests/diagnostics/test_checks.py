@@ -60,3 +60,8 @@ def test_a_term_that_rests_on_one_node_is_reported(village):
     result = crd.fit("gifts ~ pair_1_25", village)
     assert "cannot be estimated at all" in diagnostics.influence(result).verdict
     assert "no answer" in diagnostics.interval_methods(result).verdict
+
+
+def test_a_count_far_too_low_is_an_outlier_too():
+    y = np.append(5, np.random.default_rng(0).poisson(500, 379))
+    assert not diagnostics.surprises(crd.fit("y ~ 1", random_network(n=20, y=y))).passed

@@ -235,3 +235,128 @@ def test_limits_are_checked_before_the_memory_is_taken(monkeypatch):
     monkeypatch.setattr(limits, "MOST_FILE_BYTES", 100)
     with pytest.raises(crd.CrdError, match="the limit is"):
         crd.read_network(INPUTS / "edges.csv")
+
+
+def said(network):
+    return " ".join(network.notices)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "to\\from,A,B,C,D\nA,0,2,0,4\nB,1200,0,0,0\nC,0,0,0,0\nD,0,0,3,0",
+        "A B {'weight': 1200}\nB A {'weight': 2}\nC D {'weight': 3}\nD A {'weight': 4}",
+        "from,to,distance_m,kin,meals\nA,B,50,1,1200\nB,A,50,1,2\nC,D,70,0,3\nD,A,20,0,4",
+        "from,to,trade_2012,trade_2021\nA,B,1200,1\nB,A,2,7\nC,D,3,1\nD,A,4,1",
+        CLEAN + "Total,-,1209",
+    ],
+    ids=range(5),
+)
+def test_misleading_layouts(content):
+    assert nonzero(read(content)) == COUNTS
+
+
+def test_years_are_not_directions():
+    assert read("from,to,t2012,t2021\nA,B,5,1\nC,D,3,2").pair_columns == ("t2012", "t2021")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("observer", 2), ("obs_date", 20240301), ("stamp", 1082040961)]
+)
+def test_codes_and_dates_in_a_log_are_not_counts(name, value):
+    rows = "".join(f"\n{pair},{value + at}" for at, pair in enumerate(["A,B", "A,B", "C,D"]))
+    assert nonzero(read(f"from,to,{name}{rows}")) == {"AB": 2, "CD": 1}
+
+
+def test_a_guess_among_columns_of_counts_gets_a_notice():
+    assert '"bites" is taken as the counts, and not "grooms"' in said(
+        read("from,to,bites,grooms\nA,B,5,2\nC,D,3,4")
+    )
+    assert 'shape "events"' in said(read("from,to,team\nA,B,5\nA,B,2\nC,D,3"))
+
+
+def test_a_log_of_two_parties_and_the_winner():
+    assert nonzero(read("id1,id2,winner\nA,B,A\nA,B,B\nB,A,A\nC,D,D\nC,A,C")) == {
+        "AB": 2,
+        "BA": 1,
+        "DC": 1,
+        "CA": 1,
+    }
+
+
+@pytest.mark.parametrize(
+    "header", ["ego,alter,given,received,ego_age,alter_age", "id1,id2,given12,given21,ageA,ageB"]
+)
+def test_each_persons_columns_swap_with_the_direction(header):
+    edges = (
+        read(f"{header}\nA,B,0,1,65,66\nC,D,2,3,20,30").to_edges().set_index(["sender", "receiver"])
+    )
+    assert (edges.columns[0], edges.loc["B", "A"].tolist()) == ("given", [1, 66, 65])
+
+
+def test_na_in_a_matrix_is_never_zero():
+    edges = read(",A,B,C,D\nA,NA,3,NA,1\nB,2,NA,4,5\nC,NA,NA,NA,NA\nD,1,2,3,NA").to_edges()
+    assert (edges["count"].isna().sum(), edges["count"].min()) == (4, 1)
+
+
+def test_a_triangle_of_distances_padded_with_zeros_serves_both_directions():
+    km = file(",A,B,C,D\nA,0,0,0,0\nB,1,0,0,0\nC,2,4,0,0\nD,3,5,6,0")
+    network = read(CLEAN, pairs={"km": km})
+    assert sorted(network.to_edges()["km"]) == sorted([*range(1, 7)] * 2)
+    assert "both directions" in said(network)
+
+
+@pytest.mark.parametrize("n", [4, 9])
+def test_a_symmetric_matrix_with_no_labels_keeps_its_first_row(n):
+    upper = np.triu(np.random.default_rng(0).permutation(n * n).reshape(n, n) + 1, 1)
+    network = read(pd.DataFrame(upper + upper.T).to_csv(index=False, header=False))
+    assert (network.n_nodes, network.to_edges()["count"].sum()) == (n, 2 * upper.sum())
+
+
+def test_a_nearly_symmetric_undirected_matrix_is_never_doubled():
+    matrix = ",A,B,C,D\nA,0,3,2,{}\nB,3,0,4,5\nC,2,4,0,0\nD,1,5,0,0"
+    assert nonzero(read(matrix.format("NA"), directed=False)) == {
+        "AB": 3,
+        "AC": 2,
+        "AD": 1,
+        "BC": 4,
+        "BD": 5,
+    }
+    with pytest.raises(crd.CrdError, match="is 7 one way and 1 the other"):
+        read(matrix.format(7), directed=False)
+
+
+def test_summed_rows_do_not_keep_one_rows_exposure():
+    network = read("from,to,n,days\nA,B,5,10\nA,B,5,10\nC,D,5,10\nD,A,5,10", absent="missing")
+    with pytest.raises(crd.CrdError, match="total exposure"):
+        crd.fit("n ~ 1", network, exposure="days")
+
+
+def test_placeholders_get_a_notice():
+    assert '"NA" is read as the name of a node' in said(
+        read("from,to,n\n1,2,3\n2,3,1\n3,4,1\n4,NA,2")
+    )
+    assert "If it means zero" in said(read(CLEAN.replace("1200", "none")))
+
+
+def test_an_id_that_begins_like_a_comment_is_kept():
+    assert nonzero(read(CLEAN.replace("A", "# 1")))["# 1B"] == 1200
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "words"),
+    [
+        ("from,to,n\nA,B,3,5\nB,C,2,1\nC,D,1,2\nD,A,4,2", {}, "more fields than the header"),
+        (
+            ",A,B,C,D,E\nA,0,1,2,3,4\nB,1,0,2,3,4\nC,1,2,0,3,4\nD,1,2,3,0,4",
+            {},
+            'a row or a column for "E"',
+        ),
+        (CLEAN, {"header": 0}, "True or False"),
+        (CLEAN, {"pairs": pd.DataFrame()}, "give each covariate a name"),
+    ],
+    ids=range(4),
+)
+def test_a_doubtful_file_or_option_is_refused(content, options, words):
+    with pytest.raises(crd.CrdError, match=words):
+        read(content, **options)

@@ -1,0 +1,62 @@
+"""Notices on what the reader guessed, and on ids that may not be what they seem."""
+
+import unicodedata
+from collections.abc import Iterator
+
+from crd import columns, limits
+from crd.errors import listing
+from crd.network import Network
+from crd.reading import names
+from crd.reading.edge_lists import count_candidates
+from crd.reading.options import Options
+from crd.reading.table import Table
+from crd.reading.values import is_missing, is_number
+
+
+def doubts(main: Table, given: Options, settled: Options, network: Network) -> Iterator[str]:
+    yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, settled, network))
+    yield from _look_alikes(network)
+    words = [each for each in network.nodes.index if not is_number(each)]
+    among_numbers = 5 * len(words) <= 2 * network.n_nodes
+    if odd := [
+        each for each in words if is_missing(each) and (among_numbers or not each.isalpha())
+    ]:
+        yield (
+            f"{listing(odd)} is read as the name of a node. If it means unknown, remove those rows."
+        )
+
+
+def _guesses(main: Table, given: Options, settled: Options, network: Network) -> Iterator[str]:
+    if settled.shape not in ("edges", "events"):
+        return
+    ends = (str(settled.sender), str(settled.receiver))
+    if not ((given.sender and given.receiver) or names.names_both_ends(main.cells)):
+        notice = f'"{ends[0]}" is taken as the sender and "{ends[1]}" as the receiver.'
+        yield notice + " If these are nodes, say that the first row is data." * (
+            main.has_header and main.cells.shape[1] == 2
+        )
+    if settled.shape == "edges" and given.outcome is None:
+        yield from columns.outcome_notice(
+            count_candidates(main, ends, settled.decimal), str(settled.outcome)
+        )
+        if network._summed and given.shape is None:
+            yield (
+                f'"{settled.outcome}" is taken as a count. If each row is one event, choose the '
+                'shape "events".'
+            )
+
+
+def _look_alikes(network: Network) -> Iterator[str]:
+    """Names that are probably one name, typed in two ways."""
+    groups = {"nodes": network.nodes.index}
+    for name, column in (*network.nodes.items(), *network._columns.items()):
+        if not columns.is_numeric(column) and len(column.cat.categories) <= limits.MOST_TERMS:
+            groups[f'values of "{name}"'] = column.cat.categories
+    for what, labels in groups.items():
+        keys = labels.map(lambda text: unicodedata.normalize("NFKC", text).casefold().strip(".,;"))
+        if len(alike := labels[keys.duplicated(keep=False)]):
+            yield (
+                f"{listing(sorted(alike, key=str.casefold), 4)} differ only in letter case or "
+                "punctuation, "
+                f"and are taken as different {what}. If they are one, correct them."
+            )
