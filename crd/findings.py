@@ -33,21 +33,24 @@ def findings(result: Result, alpha: float = 0.05, most: int | None = None) -> li
     """The clear associations, strongest first; then the unclear ones, and the dependence."""
     design = result._design
     assert design is not None
-    table = result.tidy(alpha)
-    table = table[[bool(column.parts) for column in design.columns]]
-    clear = table[table["p_value"] < alpha]
-    clear = clear.loc[clear["statistic"].abs().sort_values(ascending=False, kind="stable").index]
-    shown = clear if most is None or len(clear) <= most + 1 else clear.iloc[:most]
+    terms = [
+        row
+        for row, column in zip(result.tidy(alpha).itertuples(), design.columns, strict=True)
+        if column.parts
+    ]
+    clear = sorted(
+        (row for row in terms if row.p_value < alpha), key=lambda row: -abs(row.statistic)
+    )
+    shown = clear if most is None or len(clear) <= most + 1 else clear[:most]
     found = [
         Finding(row.label, _association(result, row.Index, row.estimate, row.lower, row.upper))
-        for row in shown.itertuples()
+        for row in shown
     ]
-    if len(shown) < len(clear):
-        found.append(Finding("Also clear", _names(list(clear["label"].iloc[len(shown) :]))))
-    if len(clear) < len(table):
-        unclear = list(table.drop(clear.index)["label"])
+    if rest := clear[len(shown) :]:
+        found.append(Finding("Also clear", _names([row.label for row in rest])))
+    if unclear := [row.label for row in terms if row.p_value >= alpha]:
         found.append(Finding(f"No clear association at {percent(1 - alpha)}", _names(unclear)))
-    if table.empty:
+    if not terms:
         average = number(float(result._fit.mean.mean()))
         found.append(
             Finding(

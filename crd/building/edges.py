@@ -10,7 +10,7 @@ from crd.building.nodes import node_table, positions
 from crd.building.repeats import merge_repeats
 from crd.building.rows import cell_numbers, marked, noted, with_rows
 from crd.errors import CrdError, choose, counted, listing, suggestion
-from crd.estimation.arrays import Codes
+from crd.estimation.arrays import Codes, Vector
 from crd.estimation.dyads import require_enough_nodes
 from crd.network import Network
 
@@ -103,19 +103,28 @@ def _without_loops(network: Network) -> Network:
     return network
 
 
+def _symmetric(network: Network, y: Vector) -> bool:
+    square = np.zeros(network.n_nodes**2)
+    square[cell_numbers(network)] = y
+    return np.array_equal(square[cell_numbers(network, reverse=True)], y, equal_nan=True)
+
+
 def _with_direction_notice(network: Network) -> Network:
     if not network.directed:
         return network
     y = columns.numbers(network._columns[network.outcome])
-    matrix = np.zeros(network.n_nodes**2, dtype=np.float32)
-    matrix[cell_numbers(network)] = y
-    backward = cell_numbers(network, reverse=True)
     upward = (network._sender < network._receiver)[y > 0]
     if not len(upward):
         return network
-    if np.array_equal(matrix[backward], y.astype(np.float32), equal_nan=True):
+    # More than half of all dyads must include some pair both ways.
+    few = 2 * network.n_dyads <= network.n_nodes * (network.n_nodes - 1)
+    if 2 * np.count_nonzero(upward) == len(upward) and _symmetric(network, y):
         sign = "Every count equals the count in the other direction"
-    elif upward.all() or not upward.any() or not marked(network)[backward].any():
+    elif (
+        upward.all()
+        or not upward.any()
+        or (few and not marked(network)[cell_numbers(network, reverse=True)].any())
+    ):
         sign = "No pair has counts listed both ways"
     else:
         return network

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dposv
 
 Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]
@@ -50,11 +51,11 @@ def inverse(square: Matrix) -> Matrix | None:
     if not np.isfinite(square).all():
         return None
     scaled, scale = unit_diagonal(square)
-    values, vectors = np.linalg.eigh(scaled)
-    if values[0] < SINGULAR:
+    _, inverted, failed = dposv(scaled, np.eye(len(scaled)))
+    # The trace of the inverse is at least the reciprocal of the smallest eigenvalue.
+    if failed or not inverted.trace() < 1 / SINGULAR:
         return None
-    vectors = vectors / scale[:, None]
-    return (vectors / values) @ vectors.T
+    return (inverted + inverted.T) / (2 * scale * scale[:, None])
 
 
 def without_negative_eigenvalues(square: Matrix) -> Matrix:

@@ -1,6 +1,7 @@
 """Sums over pairs of dyads, in time linear in the number of dyads. S is never built."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -10,6 +11,8 @@ from crd.estimation.arrays import BLOCK_ROWS, Codes, Mask, Matrix, Vector, block
 from crd.estimation.kinds import DIRECTED, UNDIRECTED
 
 FEWEST_NODES = 4
+# Nodes × dyads. Below this, setting a sparse matrix up costs more than it saves.
+DENSE_UP_TO = 30_000
 
 _ONES = np.ones(2 * BLOCK_ROWS)
 _STARTS = np.arange(0, 2 * BLOCK_ROWS + 1, 2, dtype=np.int32)
@@ -72,8 +75,12 @@ class Dyads:
         return reverse
 
     @cached_property
-    def _incidence(self) -> list[tuple[slice, csc_array]]:
+    def _incidence(self) -> list[tuple[slice, Any]]:
         """For each block of rows, the 2n × rows matrix that marks its senders and receivers."""
+        if self.n_nodes * len(self) <= DENSE_UP_TO:
+            dense, columns = np.zeros((2 * self.n_nodes, len(self))), np.arange(len(self))
+            dense[self.sender, columns] = dense[self.receiver + self.n_nodes, columns] = 1
+            return [(rows, dense[:, rows]) for rows in blocks(len(self))]
         parts = []
         for rows in blocks(len(self)):
             size = rows.stop - rows.start
@@ -133,7 +140,7 @@ class Dyads:
         return self._scalars(len(self), int(np.count_nonzero(self.reverse >= 0)), self.degrees)
 
     def _scalars(self, own: float, reverse: float, sums: Matrix) -> Vector:
-        return _RECIPES[self.directed] @ [own, reverse, *(sums @ sums.T).flat]
+        return _RECIPES[self.directed] @ np.array([own, reverse, *(sums @ sums.T).flat])
 
     def pair_traces(
         self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix

@@ -1,6 +1,7 @@
 """Models with no answer: constant terms, collinear terms and separation."""
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf
 
 from crd.errors import CrdError, listing
 from crd.estimation.arrays import Matrix, Vector, gram, take_rows, unit_diagonal
@@ -26,7 +27,8 @@ def require_an_answer(problem: Problem) -> None:
     sample = take_rows(X, positive[:: max(len(positive) // SAMPLE_ROWS, 1)])
     with np.errstate(over="ignore", invalid="ignore"):
         square = gram(sample)
-        if np.isfinite(square).all() and np.linalg.eigvalsh(unit_diagonal(square)[0])[0] > 1e-6:
+        # Cholesky succeeds only if every eigenvalue, at unit diagonal, is above the shift.
+        if np.isfinite(square).all() and not dpotrf(square - np.diag(1e-6 * square.diagonal()))[1]:
             return
         square = gram(X)
     _require_independent_columns(problem, square)

@@ -29,8 +29,8 @@ class Problem:
     @cached_property
     def multiplier(self) -> Vector:
         """t · ceiling, the part of the mean that is not estimated."""
-        exposure = 1.0 if self.exposure is None else self.exposure
-        return np.broadcast_to(exposure * (self.ceiling or 1.0), self.y.shape)
+        ceiling = self.ceiling or 1.0
+        return np.full(len(self.y), ceiling) if self.exposure is None else self.exposure * ceiling
 
     def subset(self, keep: Mask) -> "Problem":
         return replace(

@@ -1,5 +1,6 @@
 """Newton's method with step halving: one solver for every link and size."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,10 +68,9 @@ def _start(rows: _Rows) -> Vector:
 
 
 def _solve_positive(square: Matrix, right: Vector) -> Vector | None:
-    """Solve by Cholesky with the columns scaled; None unless `square` is positive definite."""
-    scale = np.sqrt(square.diagonal())
-    _, solution, failed = dposv(square / scale / scale[:, None], right / scale)
-    return None if failed or not np.isfinite(solution).all() else solution / scale
+    """Solve by Cholesky, whose accuracy is the same at any scale of the columns; or None."""
+    _, solution, failed = dposv(square, right)
+    return None if failed or not math.isfinite(solution @ right) else solution
 
 
 def _derivatives(

@@ -1,5 +1,6 @@
 """The η bars, each beside a diagram of its two dyads."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -24,20 +25,27 @@ def diagrams(
     names: Sequence[str], directed: bool, colours: Sequence[str] | None = None
 ) -> list[Trace]:
     """A row for each kind, on the axes x2 and y2. The first dyad is blue, the second grey."""
-    traces, nodes = [], []
+    nodes, arrows = [], defaultdict(list)
     for row, name in enumerate(names):
         example = KINDS[name].example
         order = _ORDER.get(example, "ij")
         x = {letter: at + (3 - len(order)) / 2 for at, letter in enumerate(order)}
         nodes += [(x[letter], row, letter) for letter in order]
-        dyads = [(dyad[0], dyad[1]) for dyad in dict.fromkeys(example)]
         pair = (colours[row],) * 2 if colours else (style.ACCENT, style.GREY)
-        for (start, end), colour, side in zip(dyads, pair, (-1, 1), strict=False):
-            y = [row + 0.09 * side * (name == "reciprocity")]
-            traces.append(style.segments(([x[start]], [x[end]]), (y, y), colour, 1.8, **_DIAGRAM))
-            if directed:
-                tip = x[start] + 0.7 * (x[end] - x[start])
-                traces.append(style.arrowheads(([x[start]], [tip]), (y, y), colour, 9, **_DIAGRAM))
+        for dyad, colour, side in zip(dict.fromkeys(example), pair, (-1, 1), strict=False):
+            arrows[colour].append(
+                (x[dyad[0]], x[dyad[1]], row + 0.09 * side * (name == "reciprocity"))
+            )
+    traces = []
+    for colour, found in arrows.items():
+        start, end, y = np.array(found).T
+        traces.append(style.segments((start, end), (y, y), colour, 1.8, **_DIAGRAM))
+        if directed:
+            traces.append(
+                style.arrowheads(
+                    (start, start + 0.7 * (end - start)), (y, y), colour, 9, **_DIAGRAM
+                )
+            )
     xs, ys, letters = zip(*nodes, strict=True)
     marker = {"size": 16, "color": style.NODE_FILL, "line": {"color": "#5d6673", "width": 1}}
     font = {"size": 11, "color": style.INK}
@@ -143,6 +151,7 @@ def eta_bars(
         ),
         yaxis=style.rows_axis([""] * len(names), visible=False),
         barmode="overlay",
+        margin=style.margin_for(list(map(eta_label, names))),
         shapes=[style.rule("x", 0, dash="solid")],
         **diagram_axes(names, 0.27),
     )

@@ -74,12 +74,14 @@ def coefficients(
             )
     title = f"{ESTIMATE_HEADINGS[scale]}, with {percent(1 - alpha)} interval"
     reach = [null, *everything["lower"], *everything["upper"]]
+    names = [text(label, 32) for label in labels.values()]
     needed = 70 + len(labels) * (14 + 8 * len(tables)) + 25 * several
     return style.figure(
         traces,
         max(height or 220, needed),
         xaxis=style.log_axis(title, reach) if scale == "ratio" else style.axis(title),
-        yaxis=style.rows_axis([text(label, 32) for label in labels.values()]),
+        yaxis=style.rows_axis(names),
+        margin=style.margin_for(names),
         shapes=[style.rule("x", null)],
     )
 
@@ -130,4 +132,10 @@ def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure
         f"Expected {text(name_words(design.formula.outcome), 24)}, with "
         f"{percent(1 - alpha)} interval"
     )
-    return style.figure(traces, 360, xaxis=xaxis, yaxis=style.axis(title, rangemode="tozero"))
+    return style.figure(
+        traces,
+        360,
+        xaxis=xaxis,
+        yaxis=style.axis(title, rangemode="tozero"),
+        margin=style.margin_for(["0" * 7]),
+    )

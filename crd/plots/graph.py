@@ -12,7 +12,7 @@ from crd.formatting import amount
 from crd.formula.words import capitalised, name_words
 from crd.network import Network
 from crd.plots import style
-from crd.plots.layout import LABELLED_UP_TO, Drawing, drawing
+from crd.plots.layout import LABELLED_UP_TO, PANEL_SHAPE, Drawing, drawing
 from crd.plots.style import Trace, text
 from crd.ties import Ties, ties
 
@@ -98,9 +98,17 @@ def _tie_traces(
     widest = (4 if height < 400 else 6) * (1 if len(drawn.nodes) <= LABELLED_UP_TO else 0.7)
     share = found.y[rows] / found.y[drawn.rows[0]]
     widths = np.maximum(np.round(2 * widest * share**0.7) / 2, 0.5)
-    points = np.array([along(t) for t in np.linspace(0, 1, 7 if found.directed else 2)])
+    points = [
+        along(t) for t in ((0, 0.17, 0.34, 0.5, HEAD_AT, 0.84, 1) if found.directed else (0, 1))
+    ]
+    tip, behind = along(HEAD_AT if found.directed else 0.5), along(HEAD_AT - 0.08)
+    solid_heads = found.directed and colour != WEAK
+    if found.directed and not solid_heads:
+        # Hundreds of markers would slow the whole page, so these heads are part of the line.
+        left, right = _barbs(behind, tip, 11 / height)
+        points[5:5] = [left, tip, right, tip]
     for width in np.unique(widths):
-        x, y = points[:, widths == width].transpose(2, 0, 1)
+        x, y = np.array(points)[:, widths == width].transpose(2, 0, 1)
         yield style.segments(x, y, colour, float(width))
     joint = "→" if found.directed else "–"
     hover = [
@@ -108,18 +116,20 @@ def _tie_traces(
         f"{amount(count)}"
         for sender, receiver, count in found.table(rows).itertuples(index=False)
     ]
-    if found.directed:
-        x, y = np.array([along(HEAD_AT - 0.08), along(HEAD_AT)]).transpose(2, 0, 1)
-        yield style.arrowheads(
-            x,
-            y,
-            colour,
-            (4 if colour == WEAK else 6.5 if height < 400 else 8.5) + 2 * widths,
-            hover,
-        )
+    if solid_heads:
+        x, y = np.array([behind, tip]).transpose(2, 0, 1)
+        yield style.arrowheads(x, y, colour, (6.5 if height < 400 else 8.5) + 2 * widths, hover)
     else:
-        x, y = along(0.5).T
-        yield style.scatter(x, y, hover=hover, marker={"color": style.CLEAR, "size": 8})
+        yield style.scatter(
+            tip[:, 0], tip[:, 1], "lines", hover, line={"color": style.CLEAR, "width": 0}
+        )
+
+
+def _barbs(behind: np.ndarray, tip: np.ndarray, length: float) -> tuple[np.ndarray, np.ndarray]:
+    back = (behind - tip) * PANEL_SHAPE
+    back *= length / np.maximum(np.linalg.norm(back, axis=1, keepdims=True), 1e-9)
+    side = 0.45 * back[:, ::-1] * (1, -1)
+    return tip + (back + side) / PANEL_SHAPE, tip + (back - side) / PANEL_SHAPE
 
 
 def _shares(values: pd.Series) -> np.ndarray:

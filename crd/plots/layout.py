@@ -11,6 +11,8 @@ from crd.ties import Ties
 MOST_NODES = 150
 MOST_TIES = 600
 LABELLED_UP_TO = 60
+# The usual width and height of the figure, in proportion.
+PANEL_SHAPE = (1.6, 1.0)
 
 
 @dataclass(frozen=True)
@@ -63,12 +65,13 @@ def _positions(ties: Ties, nodes: Codes, rows: Codes) -> Matrix:
 
 def _spaced(points: Matrix) -> Matrix:
     """Fill the square from −1 to 1, and push apart nodes that would overlap in a wide panel."""
-    wide, least = np.array([1.6, 1.0]), min(1.7 / np.sqrt(len(points)), 0.5)
+    least = min(1.7 / np.sqrt(len(points)), 0.5)
     for _ in range(40):
         points = 2 * (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9) - 1
-        apart = (points[:, None] - points[None]) * wide
+        apart = (points[:, None] - points[None]) * PANEL_SHAPE
         distance = np.maximum(np.linalg.norm(apart, axis=2, keepdims=True), 1e-9)
         points = (
-            points + 0.3 * (apart / distance * np.maximum(least - distance, 0)).sum(axis=1) / wide
+            points
+            + 0.3 * (apart / distance * np.maximum(least - distance, 0)).sum(axis=1) / PANEL_SHAPE
         )
     return points.clip(-1, 1)

@@ -125,7 +125,11 @@ def segments(
     xs, ys = (
         np.column_stack([*points, np.full(len(points[0]), np.nan)]).ravel() for points in (x, y)
     )
-    return scatter(xs, ys, "lines", line={"color": colour, "width": width}, **more)
+    # Plotly copies an array at once, and a list number by number.
+    return scatter([], [], "lines", line={"color": colour, "width": width}, **more) | {
+        "x": xs,
+        "y": ys,
+    }
 
 
 def arrowheads(
@@ -184,6 +188,11 @@ def colour_bar(title: str, **more: Any) -> dict[str, Any]:
         "title": heading,
         "tickfont": {"size": 11},
     } | more
+
+
+def margin_for(labels: Sequence[str]) -> dict[str, int]:
+    """Room for these row labels and an axis title. If Plotly has to find more, it draws twice."""
+    return {"l": 16 + int(6.9 * max(map(len, labels), default=0)), "r": 12, "t": 8, "b": 50}
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:

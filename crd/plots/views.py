@@ -5,7 +5,9 @@ import plotly.graph_objects as go
 
 from crd.analysis import Analysis, alpha, outcome_ties
 from crd.diagnostics.coefficients import under_methods
+from crd.estimation.links import LINKS
 from crd.estimation.resampling import Progress
+from crd.formula.parsing import parse
 from crd.plots import dependence, estimates, graph
 from crd.results import Result
 
@@ -53,10 +55,14 @@ def coefficients(analysis: Analysis, result: Result, height: int | None = None) 
 
 
 def coefficients_caption(analysis: Analysis) -> str:
+    if analysis.scale != "raw" and not parse(analysis.formula).terms:
+        return "This scale leaves the intercept out, and the model has no covariates."
     caption = (
         f"Filled: the interval excludes {int(analysis.scale == 'ratio')}. Hollow: it does not."
     )
-    return caption + " Under this link, positive means fewer." * (analysis.link == "arccot")
+    return caption + " Under this link, positive means fewer." * (
+        not LINKS[analysis.link].increasing
+    )
 
 
 def eta_intervals(

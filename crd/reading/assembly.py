@@ -50,7 +50,7 @@ def settle(material: Material, options: Options) -> Options:
     main = main_table(material.tables, settled)
     candidates = {table.name: table for table in material.node_candidates(main)}
     if options.node_sheet is None:
-        used = _ids_in_use(main, settled)
+        used = _ids_in_use(main, settled) if candidates else set()
         fitting = [
             name
             for name, table in candidates.items()
@@ -89,7 +89,7 @@ def _ids_in_use(main: Table, options: Options) -> set[str]:
             else {str(at + 1) for at in range(len(first))}
         )
     ends = [end for end in (options.sender, options.receiver) if end]
-    return {label(cell) for end in ends for cell in main.sample()[end].unique()}
+    return {label(cell) for end in ends for cell in main.sample[end].unique()}
 
 
 def assemble(material: Material, options: Options) -> Network:

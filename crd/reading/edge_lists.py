@@ -49,7 +49,7 @@ def find_ends(table: Table, options: Options) -> tuple[str, str] | None:
     )
     if sender and receiver:
         return sender, receiver
-    sample = table.sample()
+    sample = table.sample
     both_ways = {name for twin in names.directed_twins(headers) for name in twin[:2]}
     candidates = [
         name for name in headers[:12] if not (name in both_ways or is_row_numbers(table, name))
@@ -102,10 +102,11 @@ def edge_values(
 
 def _with_other_party(table: Table, ends: tuple[str, str]) -> Table:
     """A log may name both parties and then the winner, whose counterpart is the other party."""
-    head = table.cells.head(200).map(label)
-    same = head[ends[0]] == head[ends[1]]
+    head = table.cells.head(200)
+    same = head[ends[0]].map(label).astype(str) == head[ends[1]].map(label).astype(str)
     if not 0.2 < same.mean() < 1:
         return table
+    head = head.astype(object).map(label)
     for (actor, party), third in itertools.product(
         (ends, ends[::-1]), head.columns.drop(list(ends))
     ):
@@ -141,7 +142,7 @@ def _without_footer(table: Table, ends: tuple[str, str]) -> Table:
 def count_candidates(
     table: Table, ends: tuple[str, str], decimal: str | None
 ) -> list[columns.Candidate]:
-    few = replace(table, cells=table.sample().reset_index(drop=True), lines=None)
+    few = replace(table, cells=table.sample.reset_index(drop=True), lines=None)
     try:
         values = edge_values(few, ends, decimal)[1]
     except CrdError:
@@ -157,7 +158,7 @@ def guess_counts(table: Table, ends: tuple[str, str], decimal: str | None) -> st
     best = next(iter(count_candidates(table, ends, decimal)), None)
     if best is None or best.unlikely:
         return None
-    repeats = table.sample().duplicated(list(ends)).mean() > 0.1
+    repeats = table.sample.duplicated(list(ends)).mean() > 0.1
     return None if repeats and best.fractional and best.unnamed else best.name
 
 

@@ -20,7 +20,7 @@ def holds_pairs(table: Table) -> bool:
         return False
     if looks_like_matrix(table) or names.names_both_ends(table.cells):
         return True
-    ends, sample = find_ends(table, Options()), table.sample()
+    ends, sample = find_ends(table, Options()), table.sample
     if ends is None or not sample.iloc[:, 0].is_unique:
         return ends is not None
     # A first column that never repeats suggests a node table, where two attributes may share a
@@ -38,7 +38,7 @@ def _holds_counts(table: Table) -> bool:
     ends = find_ends(table, Options())
     best = ends and guess_counts(table, ends, None)
     if not ends or best is None:
-        return table.sample().duplicated(list(ends or ())).any() or table.cells.shape[1] == 2
+        return table.sample.duplicated(list(ends or ())).any() or table.cells.shape[1] == 2
     return all(is_missing(cell) or label(cell).isdigit() for cell in table.cells[best].iloc[:200])
 
 
@@ -84,7 +84,7 @@ def guess(tables: Sequence[Table], options: Options) -> Options:
     outcome = options.outcome
     if shape != "events" and not (outcome and columns.find(outcome, table.cells)):
         found = guess_counts(table, ends, options.decimal)
-        if outcome == "count" and table.has_header and table.sample().duplicated(list(ends)).any():
+        if outcome == "count" and table.has_header and table.sample.duplicated(list(ends)).any():
             found = None
         if outcome in (None, "count") or found is None:
             shape, outcome = shape or ("edges" if found else "events"), found or outcome
@@ -94,7 +94,7 @@ def guess(tables: Sequence[Table], options: Options) -> Options:
 
 
 def _lists_both_ways(table: Table, ends: tuple[str, str]) -> bool:
-    listed = set(zip(*(map(label, table.sample()[end]) for end in ends), strict=True))
+    listed = set(zip(*(map(label, table.sample[end]) for end in ends), strict=True))
     return any((other, one) in listed for one, other in listed if one != other)
 
 

@@ -46,7 +46,7 @@ def looks_like_matrix(table: Table) -> bool:
 
 def looks_two_mode(table: Table) -> bool:
     """Different names down the side, and nothing but numbers beside them."""
-    first = table.sample().iloc[:, 0]
+    first = table.sample.iloc[:, 0]
     named = not all(map(is_number, first)) or first.name == unnamed(0)
     return (
         table.has_header

@@ -1,11 +1,14 @@
 """A table as a file holds it, before anything is known of its shape."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from crd.estimation.arrays import Codes, Mask
+
+SAMPLE_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +39,13 @@ class Table:
             f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
         )
 
-    def sample(self, size: int = 2000) -> pd.DataFrame:
-        """The first rows and a seeded spread of the rest: enough to guess from."""
-        if len(self.cells) <= size:
+    @cached_property
+    def sample(self) -> pd.DataFrame:
+        """Enough rows to guess from: the first ones, and short runs spread over the rest."""
+        if len(self.cells) <= SAMPLE_ROWS:
             return self.cells
-        later = np.random.default_rng(0).integers(size // 4, len(self.cells), size - size // 4)
-        return self.cells.iloc[np.append(np.arange(size // 4), np.unique(later))]
+        starts = np.linspace(0, len(self.cells) - SAMPLE_ROWS // 10, 10).astype(int)
+        return pd.concat([self.cells.iloc[start : start + SAMPLE_ROWS // 10] for start in starts])
 
 
 def unnamed(position: int) -> str:

@@ -48,22 +48,22 @@ def text_grid(content: bytes, name: str, options: Options) -> Table:
     _check_width(text[:cut], separator, name)
 
     head = list(_records(text[:cut], separator, name))
-    parts, lines = [grid_cells([row for _, row in head], name)], [[line for line, _ in head]]
-    if rest := text[cut:].rstrip("\n"):
+    parts, lines = (
+        [grid_cells([row for _, row in head], name)],
+        np.array([line for line, _ in head]),
+    )
+    if cut < len(text):
         start = text.count("\n", 0, cut)
-        if (regular := _regular_rows(rest, separator, name)) is not None:
+        if (regular := _regular_rows(text, cut, separator, name)) is not None:
             parts.append(regular)
-            numbers: Sequence[int] | np.ndarray = np.arange(
-                start + 1, start + 1 + len(regular), dtype=np.int32
-            )
+            lines = np.append(lines, np.arange(len(regular)) + start + 1)
         else:
-            records = list(_records(rest, separator, name, start))
+            records = list(_records(text[cut:], separator, name, start))
             parts.append(grid_cells([row for _, row in records], name))
-            numbers = [line for line, _ in records]
+            lines = np.append(lines, [line for line, _ in records])
         limits.check_cells(sum(map(len, parts)), max(part.shape[1] for part in parts))
-        lines.append(numbers)  # type: ignore[arg-type]
     cells = pd.concat(parts, ignore_index=True).astype("str")
-    grid = Table(name, name, cells, np.concatenate(lines).astype(np.int32), separator=separator)
+    grid = Table(name, name, cells, lines.astype(np.int32), separator=separator)
     return grid.noted(notice) if notice else grid
 
 
@@ -152,28 +152,34 @@ def grid_cells(rows: Sequence[Sequence[str]], name: str) -> pd.DataFrame:
     width = max(map(len, rows), default=0)
     check_grid_width(width, name)
     limits.check_cells(len(rows), width)
-    return _trimmed(pa.array(column, pa.large_string()) for column in itertools.zip_longest(*rows))
+    return _frame(pa.array(column, pa.large_string()) for column in itertools.zip_longest(*rows))
 
 
-def _trimmed(columns: Iterable[pa.Array]) -> pd.DataFrame:
-    trimmed = (pd.array(pc.utf8_trim_whitespace(column), dtype="str") for column in columns)
-    return pd.DataFrame(dict(enumerate(trimmed)), copy=False)
+def _frame(columns: Iterable[pa.Array], trim: bool = True) -> pd.DataFrame:
+    arrays = (
+        pd.array(pc.utf8_trim_whitespace(each) if trim else each, dtype="str") for each in columns
+    )
+    return pd.DataFrame(dict(enumerate(arrays)), copy=False)
 
 
-def _regular_rows(text: str, separator: str, name: str) -> pd.DataFrame | None:
-    """The fast way through a long file. None unless every line is one row of the same width."""
-    first = text[: text.find("\n")] if "\n" in text else text
-    spaced = separator == " " and re.search(r"  |\t|^ | $", text, re.MULTILINE)
-    if spaced or ('"' in text and f'{separator} "' in text):
+def _regular_rows(text: str, cut: int, separator: str, name: str) -> pd.DataFrame | None:
+    """The fast way from `cut` on. None unless every line there is one row of the same width."""
+    spaced = separator == " " and re.compile(r"  |\t|^ | $", re.MULTILINE).search(text, cut)
+    quoted = text.find('"', cut) >= 0
+    if spaced or (quoted and (text.find(f'{separator} "', cut) >= 0 or text.count('"', cut) % 2)):
         return None
+    # Offsets, not slices: copying a long text takes as long as parsing it.
+    content = pa.py_buffer(text.encode()).slice(len(text[:cut].encode()))
+    line_ends = np.frombuffer(content, np.uint8) == ord("\n")
+    length = int(np.count_nonzero(line_ends)) + 1 - int(line_ends[:-1000:-1].argmin())
     try:
-        width, length = len(next(_reader([first], separator), [])), text.count("\n") + 1
-        check_grid_width(width, name)
-        limits.check_cells(length, width)
-        names = [str(position) for position in range(width)]
+        first = next(_reader([text[cut : cut + 2**20].partition("\n")[0]], separator), [])
+        check_grid_width(len(first), name)
+        limits.check_cells(length, len(first))
+        names = [str(position) for position in range(len(first))]
         table = arrow_csv.read_csv(
-            pa.BufferReader(text.encode()),
-            arrow_csv.ReadOptions(column_names=names, block_size=2**23),
+            pa.BufferReader(content),
+            arrow_csv.ReadOptions(column_names=names, block_size=2**22),
             arrow_csv.ParseOptions(delimiter=separator),
             arrow_csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
@@ -181,6 +187,7 @@ def _regular_rows(text: str, separator: str, name: str) -> pd.DataFrame | None:
         )
     except (pa.ArrowException, csv.Error):
         return None
-    return (
-        _trimmed(table.columns) if table.num_rows == length and text.count('"') % 2 == 0 else None
+    padded = not text.isascii() or any(
+        text.find(space, cut) >= 0 for space in " \t" if space != separator
     )
+    return _frame(table.columns, padded) if first and table.num_rows == length else None

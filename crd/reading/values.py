@@ -1,6 +1,7 @@
 """Cells of text → numbers, blanks and categories, however people write them."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -82,7 +83,7 @@ def is_text(column: pd.Series) -> bool:
 
 def _proven_marks(cells: list[str]) -> set[str]:
     """The decimal marks that some cell fits while it fits no other."""
-    marked = [cell for cell in cells if "." in cell or "," in cell][:300]
+    marked = [cell for mark in ".," for cell in [each for each in cells if mark in each][:50]]
     return {next(iter(found)) for found in map(readings, marked) if len(found) == 1}
 
 
@@ -99,14 +100,24 @@ class Converter:
             choose(DECIMALS, self.decimal, "decimal mark")
 
     def frame(self, names: list[str]) -> pd.DataFrame:
-        sample = self.table.sample()
+        sample = self.table.sample
         marks = set()
         for name in names:
             if is_text(sample[name]):
                 cells = sample[name].dropna().unique().tolist()
                 if sum(map(is_number, cells[:50])) > len(cells[:50]) / 2:
                     marks |= _proven_marks(cells)
-        converted = {name: self.column(self.table.cells[name], name, marks) for name in names}
+        cells_of = dict(self.table.cells.items())
+        # Arrow parses numbers without Python's lock, so long columns convert side by side.
+        with ThreadPoolExecutor(4) as pool:
+            converted = dict(
+                zip(
+                    names,
+                    pool.map(lambda name: self.column(cells_of[name], name, marks), names),
+                    strict=True,
+                )
+            )
+        self.notices.sort()
         return pd.DataFrame(converted, self.table.cells.index, copy=False)
 
     def column(self, cells: pd.Series, name: str, table_marks: set[str]) -> pd.Series:

@@ -55,8 +55,7 @@ def save_figure(figure: go.Figure, path: str | os.PathLike[str]) -> None:
 
 def image_bytes(figure: go.Figure, kind: str) -> bytes:
     choose(IMAGE_FORMATS, kind, "image format")
-    described = figure.to_dict()
-    traces, layout = described["data"], described["layout"]
+    traces, layout = [each.to_plotly_json() for each in figure.data], figure.layout.to_plotly_json()
     if "annotations" in layout or any(
         each["type"] != "scatter" and each.get("orientation") != "h" for each in traces
     ):

@@ -1,5 +1,6 @@
 """One HTML file that opens offline and prints well."""
 
+import json
 import os
 import platform
 from importlib.metadata import version
@@ -78,7 +79,7 @@ def report_html(analysis: Analysis, result: Result, kept: dict[str, Result]) -> 
         analysis=analysis,
         facts=facts(analysis),
         findings=findings(result, alpha(analysis)),
-        figures={name: figure.to_dict() for name, figure in figures.items()},
+        figures={name: json.loads(figure.to_json()) for name, figure in figures.items()},
         network_caption=views.network_caption(analysis),
         coefficients_caption=views.coefficients_caption(analysis),
         kinds=[KINDS[name] for name in result.eta.index],

@@ -43,7 +43,7 @@ def test_every_figure_is_valid_plotly(village):
         lesson_figures.interval_stack(lessons.interval_stack(0.5, 0.5, 0.5, 1, 5), 0.4),
     ]
     for figure in figures:
-        assert go.Figure(json.loads(json.dumps(figure.to_dict(), allow_nan=False))).data
+        assert go.Figure(json.loads(figure.to_json())).data
 
 
 def test_no_figure_carries_a_users_markup():
@@ -55,14 +55,13 @@ def test_no_figure_carries_a_users_markup():
 
 
 def test_the_graph_has_an_arrow_for_every_tie_and_the_strongest_are_blue(village):
-    heads = {
-        trace["marker"]["color"]: trace["hovertext"][1::2]
-        for trace in plots.network(village).to_dict()["data"]
-        if trace.get("marker", {}).get("symbol") == "arrow"
-    }
+    grey, blue = (
+        trace for trace in plots.network(village).data if "→" in (trace.hovertext or [""])[0]
+    )
+    assert (blue.marker.color, blue.marker.symbol) == (style.ACCENT, "arrow")
     blue, grey = (
-        [float(text.rpartition(" ")[2]) for text in heads[colour]]
-        for colour in (style.ACCENT, graph.WEAK)
+        [float(text.rpartition(" ")[2]) for text in each]
+        for each in (blue.hovertext[1::2], grey.hovertext)
     )
     gifts = sorted(village.to_edges().query("gifts > 0")["gifts"], reverse=True)
     assert (blue, grey) == (gifts[:60], gifts[60:])
@@ -87,7 +86,7 @@ def test_a_large_network_is_thinned_and_says_so():
 
 
 def test_the_coefficient_plot_draws_the_intervals_and_fills_the_significant(village_fit):
-    lines, points = plots.coefficients(village_fit, alpha=0.1).to_dict()["data"]
+    lines, points = plots.coefficients(village_fit, alpha=0.1).data
     close([lines["x"][0::3], lines["x"][1::3]], village_fit.conf_int(0.1).T)
     assert [symbol == "circle" for symbol in points["marker"]["symbol"]] == list(
         village_fit.pvalues < 0.1
