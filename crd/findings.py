@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crd.errors import joined
+from crd.errors import CrdError, joined
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
 from crd.formatting import amount, number, percent
@@ -14,7 +15,9 @@ from crd.formula.design import Column
 from crd.formula.parsing import Formula
 from crd.formula.profiles import leaves
 from crd.formula.words import name_words
-from crd.results import Result
+
+if TYPE_CHECKING:
+    from crd.results import Result
 
 # The errors' share of the variance over the Poisson share, at the average count.
 SLIGHT_EXCESS = 0.25
@@ -29,10 +32,11 @@ class Finding:
         return f"{self.subject}: {self.text}"
 
 
-def findings(result: Result, alpha: float = 0.05, most: int | None = None) -> list[Finding]:
+def findings(result: "Result", alpha: float = 0.05, most: int | None = None) -> list[Finding]:
     """The clear associations, strongest first; then the unclear ones, and the dependence."""
     design = result._design
-    assert design is not None
+    if design is None:
+        raise CrdError("Findings in words need a formula. Fit with crd.fit.")
     terms = [
         row
         for row, column in zip(result.tidy(alpha).itertuples(), design.columns, strict=True)
@@ -71,7 +75,7 @@ def _names(labels: list[str]) -> str:
     )
 
 
-def _association(result: Result, at: int, estimate: float, lower: float, upper: float) -> str:
+def _association(result: "Result", at: int, estimate: float, lower: float, upper: float) -> str:
     design = result._design
     assert design is not None
     column, noun = design.columns[at], name_words(design.formula.outcome)
@@ -156,7 +160,7 @@ def _step(column: Column, values: np.ndarray) -> tuple[str, float]:
     return f"{amount(step) if step > 1 else f'{step:g}'} more", step
 
 
-def _dependence(result: Result) -> Iterator[Finding]:
+def _dependence(result: "Result") -> Iterator[Finding]:
     correlations, eta = result.eta_correlations.iloc[1:].dropna(), result._eta
     ratio = np.median(result._covariance.errors / np.sqrt(result._fit.bread.diagonal()))
     # Errors that add little to Poisson chance have correlations that are mostly noise.

@@ -17,6 +17,7 @@ from crd.estimation.eta import Eta, paper_eta
 from crd.estimation.parameter_space import eigenvalue_correction
 from crd.estimation.problem import Fit
 from crd.estimation.resampling import Progress
+from crd.findings import findings
 from crd.formula.design import Design
 from crd.ids import natural_order
 from crd.notices import fit_notices
@@ -161,6 +162,10 @@ class Result:
     def summary(self, alpha: float = 0.05) -> str:
         """The fit as plain text."""
         return summary.text(self, alpha)
+
+    def findings(self, alpha: float = 0.05) -> list[str]:
+        """The result in sentences, as the app words it."""
+        return list(map(str, findings(self, alpha)))
 
     def with_vcov(self, vcov: str, eta: Any = None) -> "Result":
         """The same fit with other intervals. A known `eta` gives the paper's oracle."""

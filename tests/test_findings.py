@@ -12,7 +12,7 @@ def said(result):
 
 
 def test_the_food_sharing_findings(food_fit):
-    found = said(food_fit)
+    found = dict(sentence.split(": ", 1) for sentence in food_fit.findings())
     assert found["Sender game"] == "one unit more goes with 41% more gifts (25% to 60%)."
     assert found["Weak kin"] == "yes (1) rather than no (0) goes with 41% fewer gifts (21% to 56%)."
     # The index never exceeds 0.552, so a whole unit would lie outside the data.

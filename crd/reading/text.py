@@ -173,7 +173,9 @@ def _regular_rows(text: str, cut: int, separator: str, name: str) -> pd.DataFram
     line_ends = np.frombuffer(content, np.uint8) == ord("\n")
     length = int(np.count_nonzero(line_ends)) + 1 - int(line_ends[:-1000:-1].argmin())
     try:
-        first = next(_reader([text[cut : cut + 2**20].partition("\n")[0]], separator), [])
+        first: list[str] = next(
+            _reader([text[cut : cut + 2**20].partition("\n")[0]], separator), []
+        )
         check_grid_width(len(first), name)
         limits.check_cells(length, len(first))
         names = [str(position) for position in range(len(first))]

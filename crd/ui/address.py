@@ -52,13 +52,13 @@ def open_link(name: str, given: dict[str, str]) -> None:
 
 
 def read() -> None:
-    """Follow the address if it is not the one last written: a link, a reload, or Back."""
-    visit, given = state.visit(), st.query_params.to_dict()
-    if "data" not in given or given == visit.address:
+    """Follow the address once, as a visit begins. Later it can only lag behind the choices."""
+    if "visit" in st.session_state:
         return
-    if given["data"] in DATASETS:
+    visit, given = state.visit(), st.query_params.to_dict()
+    if given.get("data") in DATASETS:
         open_link(given["data"], given)
-    else:
+    elif "data" in given:
         visit.message = (
             f'The link asks for the data set "{given["data"][:40]}", which does not exist. '
             "Another is shown."
@@ -67,8 +67,6 @@ def read() -> None:
 
 def write() -> None:
     visit = state.visit()
-    visit.address = (
-        visit.wanted[1] if visit.wanted and visit.wanted[1] else parameters(visit.analysis)
-    )
-    if st.query_params.to_dict() != visit.address:
-        st.query_params.from_dict(visit.address)
+    address = visit.wanted[1] if visit.wanted and visit.wanted[1] else parameters(visit.analysis)
+    if st.query_params.to_dict() != address:
+        st.query_params.from_dict(address)

@@ -35,7 +35,6 @@ class Visit:
     # An example that must be downloaded first, and the choices of the link that asked for it.
     wanted: tuple[str, dict[str, str]] | None = None
     message: str = ""
-    address: dict[str, str] | None = None
     draft: Draft = field(default_factory=Draft)
 
 

@@ -226,3 +226,8 @@ def test_no_label_is_clipped_or_overlaps_another(visit, with_data, theme, size):
         faults[page] = visitor.layout_faults()
         assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth + 1"), page
     assert {page: found for page, found in faults.items() if found} == {}
+
+
+def test_the_address_holds_nothing_of_the_data_set_before(visit, without_data):
+    visitor = visit(without_data, "?data=village&link=logistic&colour=pigs")
+    assert visitor.choose("Data set", "Zachary’s karate club").page.url.endswith("/?data=karate")

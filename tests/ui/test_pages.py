@@ -88,7 +88,6 @@ def test_switching_data_sets_leaves_nothing_stale_and_loses_nothing():
         "Node covariates",
         "Pair covariates",
     ]
-    assert app.query_params == {"data": "karate"} or app.query_params == {"data": ["karate"]}
     assert (
         app.sidebar.selectbox[0].set_value("village").run().session_state["visit"].analysis.ceiling
         == 200
