@@ -147,7 +147,7 @@ def facts(analysis: Analysis) -> str:
     parts = [
         f"{network.n_nodes:,} {members}",
         counted(len(found.y), "dyad" if network.directed else "undirected pair"),
-        f"{total} {noun}" if noun.endswith("s") else f"total {noun} {total}",
+        f"{total} {noun}" if noun.endswith("s") else f"total {noun}: {total}",
         analysis.credit,
     ]
     return " · ".join(filter(None, parts))

@@ -11,6 +11,7 @@ from crd.errors import CrdError, listing
 from crd.estimation.arrays import Vector
 from crd.ids import label, tidy_text
 
+GUESSED = "is taken as the counts, and not"
 COUNT_NAMES = frozenset(
     [
         "count",
@@ -179,7 +180,4 @@ def outcome_notice(candidates: list[Candidate], taken: str) -> list[str]:
     ]
     if not rivals:
         return []
-    return [
-        f'"{taken}" is taken as the counts, and not {listing(rivals, 3)}. The option outcome '
-        "changes that."
-    ]
+    return [f'"{taken}" {GUESSED} {listing(rivals, 3)}. The option outcome changes that.']

@@ -166,7 +166,9 @@ def _dependence(result: "Result") -> Iterator[Finding]:
     # Errors that add little to Poisson chance have correlations that are mostly noise.
     slight = eta.values[0] * result._fit.mean.mean() < SLIGHT_EXCESS
     if slight or not (correlations.abs() >= 0.01).any():
-        text = "little or none is estimated."
+        text = "little or none is estimated" + (
+            "." if slight else ", but the counts vary more than Poisson chance allows."
+        )
     else:
         name = correlations.abs().idxmax()
         lead = "the largest estimate is " if len(correlations) > 1 else ""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from crd import columns
 from crd.errors import CrdError, counted, listing
 from crd.estimation.kinds import KINDS
 from crd.formatting import number
@@ -18,7 +19,11 @@ DISAGREEMENT = 1.5
 def fit_notices(result: "Result") -> Iterator[str]:
     problem, design = result._fit.problem, result._design
     if design is not None:
-        yield from design.network.notices
+        # The guess at the counts no longer matters once the formula names another column.
+        overruled = columns.find(design.formula.outcome, [design.network.outcome]) is None
+        yield from (
+            each for each in design.network.notices if not (overruled and columns.GUESSED in each)
+        )
         yield from design.notices
         unseen = design.network.nodes.index.delete(problem.dyads.codes)
         if len(unseen):

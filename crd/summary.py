@@ -10,6 +10,7 @@ from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import DIRECTED, KINDS, UNDIRECTED
 from crd.estimation.links import LINKS
 from crd.formatting import number, p_value, percent
+from crd.formula.words import words
 
 if TYPE_CHECKING:
     from crd.results import Result
@@ -44,6 +45,16 @@ def coefficient_rows(result: "Result", alpha: float = 0.05, scale: str = "raw") 
             "p-value": list(map(p_value, table["p_value"])),
         }
     )
+
+
+def baselines(result: "Result") -> str:
+    """What each category's coefficient is measured against; empty if there are none."""
+    found = {
+        f'{words(column.parts[0][0])} against "{column.baseline}"'
+        for column in (result._design.columns if result._design else ())
+        if column.baseline is not None and len(column.parts) == 1
+    }
+    return f"Categories are compared with a baseline: {'; '.join(sorted(found))}." if found else ""
 
 
 def eta_rows(
@@ -110,6 +121,7 @@ def text(result: "Result", alpha: float, notices: bool = True) -> str:
         f"{state if result._fit.iterations else 'at given coefficients'}.",
         "",
         *aligned(coefficient_rows(result, alpha).assign(Term=list(result._terms))),
+        *filter(None, [baselines(result)]),
         "",
         *aligned(eta_rows(result)),
     ]

@@ -6,7 +6,7 @@ from crd import diagnostics, plots
 from crd.analysis import alpha
 from crd.diagnostics import Check, battery
 from crd.errors import joined
-from crd.ui import navigation, show, sidebar, state
+from crd.ui import navigation, panels, show, sidebar, state
 
 navigation.require_frame()
 analysis = sidebar.sidebar()
@@ -52,6 +52,7 @@ panel(methods)
 panel(fitting)
 
 with overall:
+    panels.caution_if_tiny(result)
     if flagged := [check.title.lower() for check in checks if not check.passed]:
         show.notice(
             f"{len(checks) - len(flagged)} of {len(checks)} checks pass. Look at: "

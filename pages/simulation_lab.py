@@ -3,11 +3,12 @@
 import streamlit as st
 
 from crd.analysis import alpha
+from crd.errors import counted
 from crd.results import Result
 from crd.simulation.designs import fitted_errors
 from crd.simulation.error_models import ERROR_MODELS
 from crd.simulation.study import DEFAULT_METHODS, STUDY_METHODS, plan
-from crd.ui import lab, navigation, show, sidebar
+from crd.ui import lab, navigation, show, sidebar, state
 
 navigation.require_frame()
 show.title("Simulation lab", "How often does each kind of interval hold the true coefficient?")
@@ -22,14 +23,15 @@ own = (
     )
     == "My network"
 )
-names = {"fitted": "Log-normal, with my fit’s η"} if own else {}
-names |= {name: ERROR_MODELS[name].label for name in ("mixed", *ERROR_MODELS)}
+names = {"fitted": "Log-normal, with my fit’s adjusted η"} if own else {}
+if not own or state.analysis().network.directed:
+    names |= {name: ERROR_MODELS[name].label for name in ("mixed", *ERROR_MODELS)}
 errors_name = second.selectbox(
     "Errors",
     names,
     format_func=names.__getitem__,
     help="How the hidden effects are drawn.",
-    **lab.kept(f"errors_{own}"),
+    **lab.kept(f"errors_{len(names)}"),
 )
 methods = third.multiselect(
     "Methods",
@@ -75,7 +77,10 @@ else:
             **lab.kept("sizes"),
         )
     )
-    described = f"The paper’s design, drawn {designs} times at {', '.join(map(str, sizes))} nodes"
+    described = (
+        f"The paper’s design, with {counted(designs, 'draw')} of the covariates at "
+        f"{', '.join(map(str, sizes))} nodes"
+    )
 
 with show.explained():
     errors = (

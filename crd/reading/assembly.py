@@ -132,11 +132,17 @@ def _node_frame(
         node_id = (numbered and find_id_column(cells.iloc[:, 1:], used)) or find_id_column(
             cells, used
         )
+        if (
+            node_id is not None
+            and used.isdisjoint(map(label, cells[node_id]))
+            and options.shape != "matrix"
+        ):
+            node_id = None
         if node_id is None and options.shape != "matrix":
             raise CrdError(
                 f"{table.source}: no column holds the ids of the network, such as "
-                f"{listing(sorted(used)[:3])}. Add them, or say which column does (the option "
-                "node_id)."
+                f"{listing(sorted(used)[:3])}. Leave this node table out if it belongs to other "
+                "data, or say which column does (the option node_id)."
             )
     if node_id is not None:
         table = _without_footer(table, node_id, used)

@@ -24,7 +24,7 @@ from crd.plots import views
 from crd.results import Result
 from crd.sharing.files import write_whole
 from crd.sharing.tables import as_html
-from crd.summary import coefficient_rows, eta_rows
+from crd.summary import baselines, coefficient_rows, eta_rows
 
 
 def methods_paragraph(analysis: Analysis, result: Result) -> str:
@@ -84,6 +84,7 @@ def report_html(analysis: Analysis, result: Result, kept: dict[str, Result]) -> 
         coefficients_caption=views.coefficients_caption(analysis),
         kinds=[KINDS[name] for name in result.eta.index],
         coefficient_table=as_html(coefficient_rows(result, alpha(analysis), analysis.scale)),
+        baselines=baselines(result),
         eta_table=as_html(
             eta_rows(result, views.eta_intervals(analysis, result), analysis.correlations)
         ),

@@ -212,8 +212,8 @@ class LogNormal:
         self.notices: tuple[str, ...] = ()
         if not np.allclose(valid_for_every_size(self._logs), self._logs, rtol=0, atol=1e-12):
             self._logs = _nearest_logs(wanted, self._logs)
-            used = ", ".join(number(round(value, 4)) for value in np.expm1(self._logs))
-            self.notices = (f"No log-normal errors have that η, so the nearest is used: {used}.",)
+            asked = ", ".join(map(number, wanted))
+            self.notices = (f"No log-normal errors have η = {asked}, so the nearest is used.",)
         self.eta: Vector = np.expm1(self._logs)
 
     def draw(self, rng: Generator, dyads: Dyads) -> Vector:

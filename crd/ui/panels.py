@@ -20,12 +20,14 @@ from crd.paper.reproduction import DIFFERENCE, is_papers_model
 from crd.plots import views
 from crd.plots.layout import MOST_TIES, drawing
 from crd.results import Result
-from crd.summary import coefficient_rows, eta_rows
+from crd.summary import baselines, coefficient_rows, eta_rows
 from crd.ui import show, state
 
 UPPER_HEIGHT = 315
 LOWER_HEIGHT = 250
 MOST_FINDINGS = 5
+# The smallest network in the coverage benchmark.
+FEWEST_NODES_STUDIED = 15
 MOST_OPEN_NOTICES = 2
 
 
@@ -151,6 +153,16 @@ def in_words(analysis: Analysis, result: Result) -> None:
     show.caption("These are associations with the other terms held fixed, not causes.")
 
 
+def caution_if_tiny(result: Result) -> None:
+    if result.n_nodes < FEWEST_NODES_STUDIED:
+        advice = " Adjusted intervals are the safer choice." * (result.vcov != "adjusted")
+        show.notice(
+            f"With only {result.n_nodes} nodes, intervals are rough and checks can miss "
+            f"faults.{advice}",
+            "warning",
+        )
+
+
 def warnings(analysis: Analysis, result: Result) -> None:
     """What must be seen before any number is read."""
     if notice := state.remembered(result, "disagreement", lambda: disagreement(result)):
@@ -170,6 +182,7 @@ def warnings(analysis: Analysis, result: Result) -> None:
             "This example opens with adjusted intervals, because dyads with a tiny expected "
             "count make the paper’s too wide here."
         )
+    caution_if_tiny(result)
     if is_papers_model(analysis):
         show.caption(f"{DIFFERENCE} See “The paper”.")
     others = [each for each in result.notices if each != notice]
@@ -191,6 +204,8 @@ def tables(analysis: Analysis, result: Result) -> None:
             show.table(
                 coefficient_rows(each, alpha(analysis), analysis.scale), f"Coefficients, {name}"
             )
+    if against := baselines(result):
+        show.caption(against)
     rows = eta_rows(result, views.eta_intervals(analysis, result), analysis.correlations)
     rows.insert(1, "Meaning", [KINDS[name].meaning for name in result.eta.index])
     show.table(rows, "Eta")

@@ -14,6 +14,7 @@ import streamlit as st
 
 from crd.errors import CrdError
 from crd.sharing.tables import TABLE_FORMATS, as_html
+from crd.ui.controls import in_app_words
 
 MOST_ROWS = 200
 MOST_CELLS = 6000
@@ -57,11 +58,11 @@ def caption(text: str) -> None:
 
 def notice(text: object, tone: str = "") -> None:
     role = "alert" if tone == "error" else "note"
-    st.html(f'<div class="crd box {tone}" role="{role}">{escape(str(text))}</div>')
+    st.html(f'<div class="crd box {tone}" role="{role}">{escape(in_app_words(str(text)))}</div>')
 
 
 def notices(texts: Iterable[str]) -> None:
-    if items := "".join(f"<li>{escape(text)}</li>" for text in texts):
+    if items := "".join(f"<li>{escape(in_app_words(text))}</li>" for text in texts):
         st.html(f'<div class="crd box" role="note"><ul class="crd">{items}</ul></div>')
 
 

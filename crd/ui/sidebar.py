@@ -56,15 +56,19 @@ def sidebar() -> Analysis:
 
 def _dataset(analysis: Analysis) -> None:
     titles = {name: dataset.title for name, dataset in DATASETS.items()}
-    own = analysis if analysis.dataset is None else state.visit().earlier.get(state.OWN)
-    if own:
-        titles[state.OWN] = f"Your data: {own.name}"
+    for name, own in sorted(state.uploads().items()):
+        titles[name] = state.free_name(f"Your data: {own.name}", titles.values())
     st.selectbox(
         "Data set",
         titles,
         format_func=titles.__getitem__,
         help="An example, or what you loaded on the Data page.",
-        **state.widget("dataset", state.slot(analysis), state.open_dataset, lasting=True),
+        **state.widget(
+            f"dataset_{hash(tuple(titles.values()))}",
+            state.slot(analysis),
+            state.open_dataset,
+            lasting=True,
+        ),
     )
 
 

@@ -8,16 +8,17 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from crd.analysis import Analysis, model_arguments, of_example, same_model
-from crd.datasets.catalogue import is_available
+from crd.datasets.catalogue import DATASETS, is_available
 from crd.errors import CrdError
 from crd.formula.parsing import Formula, parse
 from crd.model import fit
 from crd.reading.draft import Draft
+from crd.reading.formats import File
 from crd.results import Result
 
 T = TypeVar("T")
 
-OWN = "own"
+MOST_UPLOADS = 4
 MOST_FITS = 16
 MOST_FIT_BYTES = 400 * 2**20
 
@@ -36,6 +37,8 @@ class Visit:
     wanted: tuple[str, dict[str, str]] | None = None
     message: str = ""
     draft: Draft = field(default_factory=Draft)
+    # Pair covariates from an earlier stay on the Data page, which its uploader has forgotten.
+    earlier_pairs: tuple[File, ...] = ()
 
 
 def visit() -> Visit:
@@ -51,7 +54,7 @@ def analysis() -> Analysis:
 
 
 def slot(of: Analysis) -> str:
-    return of.dataset or OWN
+    return of.dataset or of.network._fingerprint
 
 
 def change(**choices: Any) -> None:
@@ -72,8 +75,19 @@ def open_analysis(new: Analysis) -> None:
         kept[free_name(name, kept) if clash else name] = each
     current.earlier[slot(current.analysis)] = replace(current.analysis, kept={})
     current.analysis = replace(new, kept=kept)
+    for name in list(uploads())[:-MOST_UPLOADS]:
+        del current.earlier[name]
     current.generation += 1
     current.readable, current.wanted, current.message = None, None, ""
+
+
+def uploads() -> dict[str, Analysis]:
+    """The visitor's own networks, the current one last."""
+    now = analysis()
+    earlier = {name: each for name, each in visit().earlier.items() if name != slot(now)}
+    return {
+        name: each for name, each in (earlier | {slot(now): now}).items() if name not in DATASETS
+    }
 
 
 def free_name(name: str, taken: Any) -> str:
@@ -95,7 +109,7 @@ def example(name: str) -> Analysis:
 
 
 def open_dataset(name: str) -> None:
-    """Open an example or the last upload; if it needs a download, ask for that."""
+    """Open an example or an earlier upload; if it needs a download, ask for that."""
     if name == slot(analysis()):
         visit().wanted = None
     elif at_hand(name):
@@ -160,10 +174,15 @@ def widget(
     name: str, value: Any, on_change: Callable[[Any], object], lasting: bool = False
 ) -> dict[str, Any]:
     """Arguments that make a widget show `value`, and hand each change to `on_change`."""
-    key = name if lasting else local(name)
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+    key, generation = name if lasting else local(name), visit().generation
+    # Set on every run: after a change of page, the same key is a new widget that starts empty.
+    st.session_state[key] = value
+
+    def changed() -> None:
+        if generation == visit().generation:
+            on_change(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
 
 
 def bound(choice: str) -> dict[str, Any]:

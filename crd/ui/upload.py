@@ -70,6 +70,9 @@ def files() -> Draft:
         found = st.session_state[key]
         uploads = found if isinstance(found, list) else filter(None, [found])
         kept = tuple(File(each.name, each.getvalue()) for each in uploads)
+        if slot == "pairs":
+            names = {file.name for file in kept}
+            kept = (*(file for file in visit.earlier_pairs if file.name not in names), *kept)
         options = (
             Options()
             if slot == "main"
@@ -90,10 +93,11 @@ def files() -> Draft:
                 args=(slot, key),
             )
             held = getattr(visit.draft, slot)
+            if slot == "pairs" and not st.session_state.get(key):
+                visit.earlier_pairs = held
+            hidden = (slot == "pairs" and visit.earlier_pairs) or not st.session_state.get(key)
             show.caption(
-                f"In use: {listing(file.name for file in held)}."
-                if held and not st.session_state.get(key)
-                else meaning
+                f"In use: {listing(file.name for file in held)}." if held and hidden else meaning
             )
     with st.container(horizontal=True):
         with st.popover("Template files", help="Small examples of each shape, to fill in."):
@@ -128,8 +132,13 @@ def _option(
     meaning: str,
     placeholder: str = "Choose",
 ) -> None:
+    draft = state.visit().draft
+    # A widget would report a change in its choices as the user's, so each set gets a new one.
+    key = f"option_{name}_{hash((tuple(choices.values()), *map(id, draft.main)))}"
+
     def choose(chosen: object) -> None:
-        state.visit().draft = state.visit().draft.with_option(name, chosen)
+        if state.visit().draft is draft:
+            state.visit().draft = draft.with_option(name, chosen)
 
     place.selectbox(
         label,
@@ -138,7 +147,7 @@ def _option(
         choices.__getitem__,
         help=meaning,
         placeholder=placeholder,
-        **state.widget(f"option_{name}", value if value in choices else None, choose, lasting=True),
+        **state.widget(key, value if value in choices else None, choose, lasting=True),
     )
 
 

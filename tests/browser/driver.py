@@ -241,3 +241,9 @@ class Visitor:
 
     def layout_faults(self):
         return self.page.evaluate(Path(__file__).with_name("layout_faults.js").read_text("utf-8"))
+
+    def sidebar(self):
+        """Everything that the sidebar shows, the values in its boxes included."""
+        bar = self.page.get_by_test_id("stSidebar")
+        values = bar.locator("input, textarea").evaluate_all("boxes => boxes.map(box => box.value)")
+        return [*bar.inner_text().splitlines(), *values]

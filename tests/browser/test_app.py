@@ -231,3 +231,49 @@ def test_no_label_is_clipped_or_overlaps_another(visit, with_data, theme, size):
 def test_the_address_holds_nothing_of_the_data_set_before(visit, without_data):
     visitor = visit(without_data, "?data=village&link=logistic&colour=pigs")
     assert visitor.choose("Data set", "Zachary’s karate club").page.url.endswith("/?data=karate")
+
+
+def test_the_sidebar_shows_the_same_choices_on_every_page(visit, without_data):
+    visitor = visit(without_data, "?data=village&link=softplus&vcov=adjusted&level=0.9")
+    before = visitor.sidebar()
+    assert {"Softplus", "Adjusted", "90%", "exposure", "Weak kin"} < set(before)
+    for page in ("Network", "Diagnostics", "Compare", "Share", "Analysis"):
+        assert visitor.go(page).sidebar() == before
+    visitor.type("Formula", "gifts ~ sender(game")
+    assert "gifts ~ sender(game" in visitor.go("Network").sidebar()
+
+
+def test_a_new_file_starts_with_no_guess_of_the_one_before(visit, without_data):
+    visitor = (
+        visit(without_data, "data")
+        .upload(0, INPUTS / "matrix.csv")
+        .choose("Senders are in the", "Columns")
+    )
+    visitor.sees("taken to be in the columns")
+    visitor.upload(0, INPUTS / "workbook.xlsx").choose("Sheet with the counts", "Towns").choose(
+        "Sheet with the counts", "Visits"
+    )
+    for name, outcome in (
+        ("events.csv", "count"),
+        ("wide.csv", "visits"),
+        ("matrix.csv", "count"),
+        ("edges.csv", "visits"),
+    ):
+        visitor.upload(0, INPUTS / name).sees(f"76 in “{outcome}”")
+
+
+def test_earlier_uploads_and_pair_covariates_are_not_lost(visit, without_data, tmp_path):
+    (tmp_path / "miles.csv").write_bytes((INPUTS / "km_matrix.csv").read_bytes())
+    visitor = (
+        visit(without_data, "data")
+        .upload(0, INPUTS / "matrix.csv")
+        .upload(2, INPUTS / "km_matrix.csv")
+    )
+    visitor.click("Analyse this network").go("Data").upload(2, tmp_path / "miles.csv").sees(
+        '"km" and "miles"'
+    )
+    visitor.upload(0, INPUTS / "nonzero_only.csv").click("Analyse this network").sees(
+        "Nonzero only"
+    )
+    visitor.choose("Data set", "Your data: Matrix")
+    assert "count ~ km" in visitor.sidebar()

@@ -272,6 +272,8 @@ def test_a_guess_among_columns_of_counts_gets_a_notice():
     assert '"bites" is taken as the counts, and not "grooms"' in said(
         read("from,to,bites,grooms\nA,B,5,2\nC,D,3,4")
     )
+    both = read("from,to,bites,grooms\nA,B,5,2\nC,D,3,4")
+    assert "bites" not in " ".join(crd.fit("grooms ~ 1", both).notices)
     assert 'shape "events"' in said(read("from,to,team\nA,B,5\nA,B,2\nC,D,3"))
 
 

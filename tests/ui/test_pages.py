@@ -1,5 +1,6 @@
 """Every page with every example, link and interval method, through Streamlit's own test runner."""
 
+import io
 import itertools
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from crd.datasets.catalogue import DATASETS
 from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
 from crd.ui import state
+from crd.ui.controls import in_app_words
 from crd.ui.navigation import PAGES, UNEXPECTED
 from tests.support import ROOT, example_file, random_network
 
@@ -125,3 +127,15 @@ def test_a_large_network_is_fitted_once_and_slow_work_waits_for_a_click(monkeypa
         next(each for each in app.button if "simulation checks" in each.label).click().run()
     )
     assert len(fits) == 1
+
+
+def test_messages_name_the_apps_controls():
+    with pytest.raises(crd.CrdError) as caught:
+        crd.read_network(io.StringIO('from,to,n\nA,B,"1,200"\nC,D,1'))
+    assert in_app_words(str(caught.value)).endswith("the box “Decimal mark” on the Data page.")
+
+
+def test_a_tiny_network_gets_a_caution_and_categories_their_baseline():
+    text = shown(start(crd.sharing.Analysis(random_network(), "y ~ sender(g)")))
+    assert "With only 12 nodes" in text
+    assert "sender g against &quot;p&quot;" in text
