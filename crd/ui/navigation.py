@@ -40,7 +40,7 @@ def run_app() -> None:
     st.set_page_config(
         f"{current.title} · crd", locations.APP_FOLDER / "pages" / "icon.svg", "wide"
     )
-    show.stylesheet()
+    show.assets()
     try:
         address.read()
         address.write()

@@ -21,12 +21,14 @@ MOST_CELLS = 6000
 
 
 @cache
-def _css() -> str:
-    return files("crd.ui").joinpath("style.css").read_text("utf-8")
+def _asset(name: str) -> str:
+    return files("crd.ui").joinpath(name).read_text("utf-8")
 
 
-def stylesheet() -> None:
-    st.html(f"<style>{_css()}</style>")
+def assets() -> None:
+    st.html(f"<style>{_asset('style.css')}</style>")
+    with st.container(key="script"):
+        st.html(f"<script>{_asset('history.js')}</script>", unsafe_allow_javascript=True)
 
 
 def title(text: str, under: str = "") -> None:

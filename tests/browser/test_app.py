@@ -204,10 +204,11 @@ def test_the_model_can_be_changed_from_the_keyboard_alone(visit, without_data):
 
 
 def test_the_back_button_returns_to_the_page_before(visit, without_data):
-    visitor = visit(without_data).go("Network").go("Diagnostics")
+    visitor = visit(without_data).go("Network").go("Diagnostics").choose("Link", "Softplus")
     for title in ("Network", "Analysis"):
         visitor.page.go_back()
         expect(visitor.settle().page).to_have_title(f"{title} · crd")
+        assert "Softplus" in visitor.sidebar()
 
 
 @pytest.mark.parametrize(
