@@ -93,7 +93,10 @@ with left:
     show.section("The network that results")
     under = "Blue: the 60 strongest ties. Node size: harvest."
     show.figure(
-        plots.network(now.network, size="harvest", height=310), "Simulated network", under=under
+        plots.network(now.network, size="harvest", height=310),
+        "Simulated network",
+        now.network.to_edges,
+        under,
     )
 with right:
     show.section("4. Five numbers, η, sum up the hidden effects")

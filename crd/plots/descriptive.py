@@ -91,6 +91,7 @@ def matrix(
         colorscale=style.SEQUENTIAL,
         colorbar=bar,
         zmin=0,
+        zmax=largest**0.5 or 1,
     )
 
 

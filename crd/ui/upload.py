@@ -99,7 +99,7 @@ def files() -> Draft:
             show.caption(
                 f"In use: {listing(file.name for file in held)}." if held and hidden else meaning
             )
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Template files", help="Small examples of each shape, to fill in."):
             templates = {name: (shape.label, shape.template) for name, shape in SHAPES.items()} | {
                 "nodes": ("Node table", NODE_TEMPLATE)
