@@ -1,6 +1,7 @@
 """Fits side by side: a regression table, nested tests, cross-validation, and η across networks."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -145,11 +146,11 @@ def cross_validate(
                 progress((at + share) / len(fits))
 
         try:
-            if key not in result._memo:
-                result._memo[key] = held_out_deviance(result._fit, group, report)
+            losses.append(
+                result._remembered(key, partial(held_out_deviance, result._fit, group, report))
+            )
         except CrdError as error:
             raise CrdError(f'"{name}": {error}') from None
-        losses.append(result._memo[key])
     best, dyads = min(losses, key=np.mean), fits[0]._fit.problem.dyads
     rows = []
     for loss in losses:

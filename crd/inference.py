@@ -56,10 +56,10 @@ def coefficient_table(result: "Result", alpha: float, scale: str) -> pd.DataFram
 
 def spreads(result: "Result") -> Vector:
     """The standard deviation of each column of X over the dyads; exactly 0 for the intercept."""
-    if "spreads" not in result._memo:
-        columns = result._fit.problem.X.T
-        result._memo["spreads"] = np.array([(each - each[0]).std(ddof=1) for each in columns])
-    return result._memo["spreads"]
+    columns = result._fit.problem.X.T
+    return result._remembered(
+        ("spreads",), lambda: np.array([(each - each[0]).std(ddof=1) for each in columns])
+    )
 
 
 def wald_test(result: "Result", terms: str | Sequence[str]) -> pd.Series:
@@ -131,9 +131,9 @@ def as_correlations(eta: Matrix) -> Matrix:
 def eta_intervals(
     result: "Result", alpha: float, correlations: bool, progress: Progress
 ) -> pd.DataFrame:
-    if "eta_replicates" not in result._memo:
-        result._memo["eta_replicates"] = eta_replicates(result._fit, result._node_order, progress)
-    replicates, failed = result._memo["eta_replicates"]
+    replicates, failed = result._remembered(
+        ("eta_replicates",), lambda: eta_replicates(result._fit, result._node_order, progress)
+    )
     estimate = result.with_vcov("adjusted").eta_raw
     if correlations:
         if min(estimate.iloc[0], replicates[:, 0].min()) <= 0:

@@ -1,9 +1,9 @@
 """What a fit knows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,8 @@ from crd.findings import findings
 from crd.formula.design import Design
 from crd.ids import natural_order
 from crd.notices import fit_notices
+
+T = TypeVar("T")
 
 
 @lru_cache(maxsize=32)
@@ -58,7 +60,16 @@ class Result:
     _notices: tuple[str, ...] = ()
     _oracle: bool = False
     # Slow things that depend on the fit alone, shared by all its interval methods.
-    _memo: dict[Any, Any] = field(default_factory=dict)
+    _memo: dict[tuple[Hashable, ...], Any] = field(default_factory=dict)
+
+    def _remembered(self, key: tuple[Hashable, ...], compute: Callable[[], T]) -> T:
+        """Compute something once for this fit. The key's first part names what it is."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return self._memo[key]
+
+    def _remembers(self, name: str) -> bool:
+        return any(key[0] == name for key in self._memo)
 
     @property
     def _terms(self) -> pd.Index:
@@ -173,10 +184,9 @@ class Result:
         if eta is not None:
             return replace(self, vcov=vcov, _covariance=self._known(vcov, eta), _oracle=True)
         if not self._oracle:
-            self._memo.setdefault(self.vcov, self._covariance)
-        if vcov not in self._memo:
-            self._memo[vcov] = covariance(self._fit, method)
-        return replace(self, vcov=vcov, _covariance=self._memo[vcov], _oracle=False)
+            self._remembered(("covariance", self.vcov), lambda: self._covariance)
+        found = self._remembered(("covariance", vcov), lambda: covariance(self._fit, method))
+        return replace(self, vcov=vcov, _covariance=found, _oracle=False)
 
     def _known(self, vcov: str, eta: Any) -> Covariance:
         if vcov != "exchangeable":

@@ -29,7 +29,7 @@ def panel(check: Check) -> None:
 
 
 with st.container():
-    waits = result.n_dyads > battery.LARGE and not battery.has_simulations(result)
+    waits = result.n_dyads > battery.LARGE and not result._remembers("simulated")
     if waits:
         show.paragraph(
             "On a network of this size, the checks by simulation take a while, so they start "

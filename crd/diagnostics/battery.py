@@ -26,18 +26,15 @@ COMPUTED = (
 def remembered(check: Callable[[Result], Check], result: Result) -> Check:
     if result._oracle:
         return check(result)
-    if (check, result.vcov) not in result._memo:
-        result._memo[check, result.vcov] = check(result)
-    return result._memo[check, result.vcov]
-
-
-def has_simulations(result: Result) -> bool:
-    return any(isinstance(key, tuple) and key[0] == "simulated" for key in result._memo)
+    return result._remembered((check, result.vcov), lambda: check(result))
 
 
 def all_checks(result: Result, progress: Progress = None) -> list[Check]:
     """On a large network, the simulated checks are included only if they have been run."""
-    wanted = (*(SIMULATED if result.n_dyads <= LARGE or has_simulations(result) else ()), *COMPUTED)
+    wanted = (
+        *(SIMULATED if result.n_dyads <= LARGE or result._remembers("simulated") else ()),
+        *COMPUTED,
+    )
     checks = []
     for check in wanted:
         checks.append(remembered(check, result))

@@ -61,7 +61,8 @@ def _simulate(
     if simulations is None:
         simulations = 400 if result.n_dyads <= 50_000 else 100
     key = ("simulated", whole_number(simulations, "The number of simulations", 20, 100_000), seed)
-    if key not in result._memo:
+
+    def simulate() -> tuple[Matrix, Matrix]:
         truth, errors = fitted_design(result), fitted_errors(result)
         rng, edges = (
             np.random.default_rng(whole_number(seed, "The seed", 0, 2**32 - 1)),
@@ -74,8 +75,9 @@ def _simulate(
             frequencies.append(_frequencies(y, edges))
             if progress:
                 progress((done + 1) / simulations)
-        result._memo[key] = np.array(statistics), np.array(frequencies)
-    return result._memo[key]
+        return np.array(statistics), np.array(frequencies)
+
+    return result._remembered(key, simulate)
 
 
 def _against(observed: Vector, simulated: Matrix) -> dict[str, Vector]:

@@ -99,11 +99,7 @@ def kept_list(analysis: Analysis, current: Result | None) -> dict[str, Result]:
 
 def _requested(label: str, fits: list[Result], done: str) -> bool:
     """Slow work starts at once on small networks, and on a click on large ones."""
-    waiting = [
-        each
-        for each in fits
-        if each.n_dyads > LARGE and not any(done in str(key) for key in each._memo)
-    ]
+    waiting = [each for each in fits if each.n_dyads > LARGE and not each._remembers(done)]
     return not waiting or st.button(
         label, help="Refits the models without some of the nodes, which takes a while."
     )

@@ -108,7 +108,7 @@ def with_eta_intervals_if_ready(analysis: Analysis, result: Result) -> Analysis:
     """Refitting without each node is slow on a large network, so there it waits for a click."""
     if not analysis.eta_intervals:
         return analysis
-    waits = result.n_dyads > LARGE and "eta_replicates" not in result._memo
+    waits = result.n_dyads > LARGE and not result._remembers("eta_replicates")
     if not waits or st.button("Compute the η intervals", help="Refits the model 30 times."):
         try:
             with show.progress("Refitting without each node…") as progress:

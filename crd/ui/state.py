@@ -126,10 +126,14 @@ def formula() -> Formula:
     return current.readable or Formula(current.analysis.network.outcome, ())
 
 
+def _fit_key(of: Analysis) -> Hashable:
+    return (of.network, of.formula, *model_arguments(of).values())
+
+
 def result(of: Analysis) -> Result:
     """The fit, computed once for each model. The least recently used ones are let go."""
     fits = visit().fits
-    key = (of.network, of.formula, *model_arguments(of).values())
+    key = _fit_key(of)
     found = fits.pop(key, None)
     if found is None:
         try:
@@ -146,10 +150,7 @@ def result(of: Analysis) -> Result:
 
 
 def _trim(fits: dict[Hashable, dict[str, Result] | CrdError]) -> None:
-    kept = {
-        (each.network, each.formula, *model_arguments(each).values())
-        for each in analysis().kept.values()
-    }
+    kept = set(map(_fit_key, analysis().kept.values()))
     others = [key for key in fits if key not in kept]
     held = 0
     for age, key in enumerate(reversed(others)):
@@ -165,9 +166,7 @@ def _trim(fits: dict[Hashable, dict[str, Result] | CrdError]) -> None:
 
 def remembered(of: Result, key: Hashable, compute: Callable[[], T]) -> T:
     """Compute something once for a fit and its interval method."""
-    if (key, of.vcov) not in of._memo:
-        of._memo[key, of.vcov] = compute()
-    return of._memo[key, of.vcov]
+    return of._remembered((key, of.vcov), compute)
 
 
 def widget(
