@@ -12,8 +12,8 @@ import psutil
 
 import crd
 from benchmarks.networks import FORMULA, sample
-from crd.formatting import number
 from crd.ui.navigation import PAGES
+from crd.words.formatting import number
 from tests.browser.driver import ROOT, Visitor, chromium, server
 
 # Milliseconds from a click on a picker's cross until the named figures have new data on screen.

@@ -5,11 +5,11 @@ from types import ModuleType
 
 from crd import datasets
 from crd._version import __version__
+from crd.datasets.files import read_network
 from crd.errors import CrdError
-from crd.model import evaluate, fit, fit_arrays
-from crd.network import Network
-from crd.reading.reader import read_network
-from crd.results import Result
+from crd.network.face import Network
+from crd.results.face import Result
+from crd.results.fitting import evaluate, fit, fit_arrays
 
 __all__ = [
     "CrdError",

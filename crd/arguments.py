@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from crd.errors import CrdError, listing
-from crd.estimation.arrays import Vector
 
 
-def named_vector(values: Any, names: Sequence[str], what: str) -> Vector:
+def named_vector(values: Any, names: Sequence[str], what: str) -> NDArray[np.float64]:
     """One finite number for each name, given in order or by name."""
     by_name = isinstance(values, Mapping) or (
         isinstance(values, pd.Series) and not isinstance(values.index, pd.RangeIndex)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from crd import comparison, plots
-from crd.analysis import alpha
+from crd.sharing.analysis import alpha
 from crd.ui import comparing, navigation, show, sidebar
 
 navigation.require_frame()

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from crd import diagnostics, plots
-from crd.analysis import alpha
 from crd.diagnostics import Check, battery
 from crd.errors import joined
+from crd.results.face import result_record
+from crd.sharing.analysis import alpha
 from crd.ui import navigation, panels, show, sidebar, state
 
 navigation.require_frame()
@@ -29,7 +30,7 @@ def panel(check: Check) -> None:
 
 
 with st.container():
-    waits = result.n_dyads > battery.LARGE and not result._remembers("simulated")
+    waits = result.n_dyads > battery.LARGE and not result_record(result).remembers("simulated")
     if waits:
         show.paragraph(
             "On a network of this size, the checks by simulation take a while, so they start "

@@ -6,11 +6,11 @@ import streamlit as st
 
 from crd import plots
 from crd.estimation.kinds import DIRECTED
+from crd.network.ties import ties
 from crd.plots import lessons as figures
 from crd.plots.dependence import eta_bars
+from crd.results.summary import eta_label
 from crd.simulation import lessons
-from crd.summary import eta_label
-from crd.ties import ties
 from crd.ui import navigation, show
 
 navigation.require_frame()

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from crd import plots
-from crd.analysis import outcome_ties
-from crd.plots import views
+from crd.network.ties import nodes_per_cell
 from crd.plots.descriptive import MOST_PARTNERS, MOST_POINTS
 from crd.plots.layout import drawing
-from crd.ties import nodes_per_cell
+from crd.sharing import views
+from crd.sharing.analysis import outcome_ties
 from crd.ui import navigation, panels, show, sidebar, state
 
 navigation.require_frame()

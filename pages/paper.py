@@ -5,12 +5,14 @@ from functools import partial
 import streamlit as st
 
 from crd import diagnostics, plots
-from crd.analysis import outcome_ties
 from crd.errors import joined
 from crd.paper import published, reproduction
-from crd.plots import checks, lessons, views
+from crd.plots import checks, lessons
+from crd.results.face import result_record
+from crd.results.summary import coefficient_rows, eta_rows
+from crd.sharing import views
+from crd.sharing.analysis import outcome_ties
 from crd.simulation.error_models import ERROR_MODELS
-from crd.summary import coefficient_rows, eta_rows
 from crd.ui import examples, lab, navigation, show, state
 
 navigation.require_frame()
@@ -46,7 +48,7 @@ if state.at_hand("food_sharing"):
             under,
         )
     with st.expander("The first model’s coefficients", type="compact"):
-        show.table(coefficient_rows(again.preliminary), "Preliminary model")
+        show.table(coefficient_rows(result_record(again.preliminary)), "Preliminary model")
 
     show.section("3. The final model, fitted to convergence")
     left, right = st.columns(2, gap="large")

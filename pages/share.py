@@ -6,14 +6,14 @@ from urllib.parse import urlencode, urljoin
 import streamlit as st
 
 from crd import comparison
-from crd.analysis import alpha
-from crd.plots import views
-from crd.sharing import scripts
+from crd.results.face import result_record
+from crd.results.summary import eta_table
+from crd.sharing import scripts, views
+from crd.sharing.analysis import alpha
 from crd.sharing.images import IMAGE_FORMATS, image_bytes
 from crd.sharing.reports import methods_paragraph, report_html
 from crd.sharing.saved import saved_bytes
 from crd.sharing.tables import TABLE_FORMATS
-from crd.summary import eta_table
 from crd.ui import address, navigation, panels, show, sidebar, state
 
 navigation.require_frame()
@@ -99,7 +99,9 @@ with right:
         "coefficients": ("Coefficients", result.tidy(alpha(shown), shown.scale)),
         "eta": (
             "Dependence, η",
-            eta_table(result, views.eta_intervals(shown, result), shown.correlations),
+            eta_table(
+                result_record(result), views.eta_intervals(shown, result), shown.correlations
+            ),
         ),
     }
     if kept:

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from crd.analysis import alpha
 from crd.errors import counted
-from crd.results import Result
+from crd.results.face import Result
+from crd.sharing.analysis import alpha
 from crd.simulation.designs import fitted_errors
 from crd.simulation.error_models import ERROR_MODELS
 from crd.simulation.study import DEFAULT_METHODS, STUDY_METHODS, plan

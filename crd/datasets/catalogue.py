@@ -8,7 +8,7 @@ from pathlib import Path
 from crd.datasets import download, loaders
 from crd.datasets.download import Source
 from crd.errors import choose
-from crd.network import Network
+from crd.network.face import Network
 
 PAPER_FORMULA = (
     "gifts ~ sender(game) + sender(fish) + sender(pigs) + receiver(game) + receiver(fish) "

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from crd import locations
-from crd.building.covariates import with_pair_matrix
-from crd.network import Network
+from crd.network.covariates import with_pair_matrix
+from crd.network.face import Network, network_record
 from crd.reading.r_data import r_objects
 
 
@@ -49,12 +49,12 @@ def conflicts(content: bytes) -> Network:
     world = r_objects(content)["IR90s"]
     nodes = world["nodevars"].to_pandas().rename(columns={"pop": "population"})
     layers = [world["dyadvars"][:, :, k].to_pandas() for k in range(5)]
-    network = Network.from_matrix(layers[0], nodes=nodes, outcome="conflicts")
+    network = network_record(Network.from_matrix(layers[0], nodes=nodes, outcome="conflicts"))
     for name, layer in zip(
         ("exports", "distance", "shared_igos", "polity_interaction"), layers[1:], strict=True
     ):
         network = with_pair_matrix(network, name, layer)
-    return network
+    return Network(network)
 
 
 def karate(_: bytes) -> Network:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crd.estimation.arrays import Vector
-from crd.results import Result
+from crd.results.record import ResultRecord
 
 TITLES = {
     "goodness_of_fit": "Simulated networks",
@@ -43,14 +43,14 @@ class Check:
         return TITLES[self.name]
 
 
-def model_variance(result: Result) -> Vector:
+def model_variance(result: ResultRecord) -> Vector:
     """μ + η₁μ²."""
-    mean = result._fit.mean
-    return mean + result._eta.values[0] * mean**2
+    mean = result.fit.mean
+    return mean + result.eta.values[0] * mean**2
 
 
-def scaled_residuals(result: Result) -> Vector:
-    return (result._fit.problem.y - result._fit.mean) / np.sqrt(model_variance(result))
+def scaled_residuals(result: ResultRecord) -> Vector:
+    return (result.fit.problem.y - result.fit.mean) / np.sqrt(model_variance(result))
 
 
 def excess_variance(y: Vector, mean: Vector) -> float:

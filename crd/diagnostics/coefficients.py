@@ -9,9 +9,10 @@ from crd.diagnostics.check import Check
 from crd.errors import CrdError, counted
 from crd.estimation.arrays import unit_diagonal
 from crd.estimation.covariances import METHODS, node_influence
-from crd.formatting import number
-from crd.inference import spreads
-from crd.results import Result
+from crd.results.face import Result, result_record
+from crd.results.inference import spreads
+from crd.results.record import ResultRecord, with_method
+from crd.words.formatting import number
 
 # In standard errors: about the half-width of a 95% interval.
 INFLUENTIAL = 2.0
@@ -20,8 +21,10 @@ CORRELATED = 0.8
 JACKKNIFE_EXCESS = 2.5
 
 
-def _model_based(result: Result) -> Result:
-    return result if result.vcov in ("exchangeable", "adjusted") else result.with_vcov("adjusted")
+def _model_based(result: ResultRecord) -> ResultRecord:
+    return (
+        result if result.vcov in ("exchangeable", "adjusted") else with_method(result, "adjusted")
+    )
 
 
 def influence(result: Result) -> Check:
@@ -32,11 +35,12 @@ def influence(result: Result) -> Check:
     >>> crd.diagnostics.influence(result).table.shape
     (25, 3)
     """
-    change = node_influence(result._fit) / _model_based(result)._covariance.errors
-    table = pd.DataFrame(change, result._node_ids.rename("node"), result._labels)
+    record = result_record(result)
+    change = node_influence(record.fit) / _model_based(record).covariance.errors
+    table = pd.DataFrame(change, record.node_ids.rename("node"), record.labels)
     size = np.where(np.isnan(change), np.inf, np.abs(change))
     node, term = np.unravel_index(size.argmax(), size.shape)
-    subject, name = f'"{result._labels[term]}"', result._node_ids[node]
+    subject, name = f'"{record.labels[term]}"', record.node_ids[node]
     if np.isinf(size.max()):
         verdict = f"Without node {name}, {subject} cannot be estimated at all."
     elif size.max() > INFLUENTIAL:
@@ -60,9 +64,10 @@ def collinearity(result: Result) -> Check:
     >>> crd.diagnostics.collinearity(result).table.shape
     (3, 3)
     """
-    correlations, labels = unit_diagonal(result._covariance.matrix)[0], result._labels
+    record = result_record(result)
+    correlations, labels = unit_diagonal(record.covariance.matrix)[0], record.labels
     check, table = "collinearity", pd.DataFrame(correlations, labels, labels)
-    varies = spreads(result) > 0
+    varies = spreads(record) > 0
     if varies.sum() < 2:
         return Check(
             check, "With fewer than two covariates, none can be confused with another.", True, table
@@ -106,9 +111,10 @@ def interval_methods(result: Result) -> Check:
     >>> list(crd.diagnostics.interval_methods(result).table.columns[:3])
     ['Exchangeable', 'Adjusted', 'Jackknife']
     """
+    record = result_record(result)
     found, _ = under_methods(result, METHODS)
     table = pd.DataFrame(
-        {label: each._covariance.errors for label, each in found.items()}, result._labels
+        {label: each.bse.to_numpy() for label, each in found.items()}, record.labels
     )
     check, jackknife = "interval_methods", METHODS["jackknife"].label
     if jackknife not in table:
@@ -118,7 +124,7 @@ def interval_methods(result: Result) -> Check:
             False,
             table,
         )
-    ratio = table[jackknife] / _model_based(result)._covariance.errors
+    ratio = table[jackknife] / _model_based(record).covariance.errors
     if ratio.max() <= JACKKNIFE_EXCESS:
         verdict = (
             "The jackknife, which does not trust the model, roughly agrees: its errors are at "
@@ -140,7 +146,8 @@ def convergence(result: Result) -> Check:
     >>> list(crd.diagnostics.convergence(result).table.columns)
     ['step', 'what_happened']
     """
-    eta, steps = result._eta, result._fit.iterations
+    record = result_record(result)
+    eta, steps = record.eta, record.fit.iterations
     raised = eta.correction > 1e-12
     solver = (
         f"converged in {counted(steps, 'step')}" if steps else "was evaluated at given coefficients"
@@ -154,7 +161,7 @@ def convergence(result: Result) -> Check:
         else "not needed",
     }
     changed = not np.allclose(eta.values, eta.raw, rtol=0, atol=1e-12)
-    if result.vcov == "adjusted":
+    if record.vcov == "adjusted":
         rows = {
             "Solver": solver,
             "Making η valid": f"changed η by up to {number(np.abs(eta.values - eta.raw).max())}"

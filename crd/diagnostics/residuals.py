@@ -11,10 +11,11 @@ from crd.errors import CrdError
 from crd.estimation.arrays import Codes, Matrix, Vector
 from crd.estimation.covariances import METHODS, covariance, p_values
 from crd.estimation.solver import solve
-from crd.formatting import amount, number, p_phrase
-from crd.inference import dyad_table
-from crd.results import Result
-from crd.ties import binned_matrix
+from crd.network.ties import binned_matrix
+from crd.results.face import Result, result_record
+from crd.results.inference import dyad_table
+from crd.results.record import ResultRecord
+from crd.words.formatting import amount, number, p_phrase
 
 ALARM = 0.01
 SIGN_FLIPS = 19
@@ -27,12 +28,12 @@ def _bins(mean: Vector, count: int) -> Codes:
     return np.unique(edges.searchsorted(rounded), return_inverse=True)[1]
 
 
-def _bin_means(result: Result, count: int, **columns: Vector) -> pd.DataFrame:
-    bins = _bins(result._fit.mean, count)
+def _bin_means(result: ResultRecord, count: int, **columns: Vector) -> pd.DataFrame:
+    bins = _bins(result.fit.mean, count)
     sizes = np.bincount(bins)
     means = {name: np.bincount(bins, values) / sizes for name, values in columns.items()}
     return pd.DataFrame(
-        {"dyads": sizes, "fitted": np.bincount(bins, result._fit.mean) / sizes} | means
+        {"dyads": sizes, "fitted": np.bincount(bins, result.fit.mean) / sizes} | means
     )
 
 
@@ -44,8 +45,9 @@ def calibration(result: Result) -> Check:
     >>> list(crd.diagnostics.calibration(result).table.columns)
     ['dyads', 'fitted', 'observed']
     """
-    fit, check = result._fit, "calibration"
-    table = _bin_means(result, 10, observed=fit.problem.y)
+    record = result_record(result)
+    fit, check = record.fit, "calibration"
+    table = _bin_means(record, 10, observed=fit.problem.y)
     z = fit.problem.X @ fit.params
     bend = ((z - z.mean()) / (z.std() or 1)) ** 2
     wider = replace(
@@ -84,10 +86,11 @@ def variance(result: Result) -> Check:
     >>> list(crd.diagnostics.variance(result).table.columns)
     ['dyads', 'fitted', 'variance', 'model_variance']
     """
-    squares = (result._fit.problem.y - result._fit.mean) ** 2
-    table = _bin_means(result, 10, variance=squares, model_variance=model_variance(result))
-    scaled = scaled_residuals(result) ** 2
-    thirds = _bin_means(result, 3, ratio=scaled)
+    record = result_record(result)
+    squares = (record.fit.problem.y - record.fit.mean) ** 2
+    table = _bin_means(record, 10, variance=squares, model_variance=model_variance(record))
+    scaled = scaled_residuals(record) ** 2
+    thirds = _bin_means(record, 3, ratio=scaled)
     # Allow a factor of 2, and twice the sampling error of a mean of skewed squares.
     noise = np.sqrt((8 + 1 / thirds["fitted"]) / thirds["dyads"])
     excess = np.abs(np.log(np.maximum(thirds["ratio"], 1e-12))) - np.log(2) - 2 * noise
@@ -120,14 +123,15 @@ def surprises(result: Result, count: int = 10) -> Check:
     >>> list(crd.diagnostics.surprises(result).table.columns)
     ['sender', 'receiver', 'observed', 'fitted', 'residual']
     """
-    y, mean, residuals = result._fit.problem.y, result._fit.mean, scaled_residuals(result)
+    record = result_record(result)
+    y, mean, residuals = record.fit.problem.y, record.fit.mean, scaled_residuals(record)
     rows = np.argsort(-np.abs(residuals), kind="stable")[: max(count, 1)]
-    table = dyad_table(result, rows).assign(fitted=mean[rows], residual=residuals[rows])
+    table = dyad_table(record, rows).assign(fitted=mean[rows], residual=residuals[rows])
     # An outlier inflates the variance that it is judged by, so that is estimated without it.
     top = rows[0]
     phi = excess_variance(np.delete(y, top), np.delete(mean, top))
     ordinary = _tail(y[top], mean[top], phi) * len(y) >= ALARM
-    arrow = "→" if result._fit.problem.dyads.directed else "–"
+    arrow = record.structure.arrow
     verdict = (
         f"The most surprising dyad is {table['sender'][0]} {arrow} {table['receiver'][0]}, with "
         f"{amount(y[top])} where {number(mean[top])} were expected"
@@ -140,9 +144,9 @@ def surprises(result: Result, count: int = 10) -> Check:
     return Check("surprises", verdict, ordinary, table)
 
 
-def _within_node_residuals(result: Result) -> Matrix:
+def _within_node_residuals(result: ResultRecord) -> Matrix:
     """A symmetric matrix of what is left once each node's own level is taken out."""
-    dyads, y, mean = result._fit.problem.dyads, result._fit.problem.y, result._fit.mean.copy()
+    dyads, y, mean = result.fit.problem.dyads, result.fit.problem.y, result.fit.mean.copy()
     for end in (dyads.sender, dyads.receiver) * 4:
         observed, expected = (np.bincount(end, each, dyads.n_nodes) + 0.5 for each in (y, mean))
         mean *= (observed / expected)[end]
@@ -173,8 +177,9 @@ def residual_matrix(result: Result) -> Check:
     >>> crd.diagnostics.residual_matrix(result).table.shape
     (25, 25)
     """
-    dyads, by_id = result._fit.problem.dyads, result._node_order
-    square = _within_node_residuals(result)[np.ix_(by_id, by_id)]
+    record = result_record(result)
+    dyads, by_id = record.fit.problem.dyads, record.node_order
+    square = _within_node_residuals(record)[np.ix_(by_id, by_id)]
     strength, direction = _leading(square)
     rng, chance = np.random.default_rng(0), 0.0
     for _ in range(SIGN_FLIPS):
@@ -186,10 +191,10 @@ def residual_matrix(result: Result) -> Check:
     table = binned_matrix(
         dyads.sender,
         dyads.receiver,
-        scaled_residuals(result),
-        result._node_ids,
+        scaled_residuals(record),
+        record.node_ids,
         order,
-        dyads.directed,
+        dyads.structure,
     )
     if strength <= 1.1 * chance + 1e-6:
         return Check(

@@ -11,7 +11,8 @@ from crd.errors import joined
 from crd.estimation.arrays import Matrix, Vector
 from crd.estimation.dyads import Dyads
 from crd.estimation.resampling import Progress
-from crd.results import Result
+from crd.results.face import Result, result_record
+from crd.results.record import ResultRecord
 from crd.simulation.designs import fitted_design, fitted_errors
 
 # Each statistic is held against the middle 99%, so that five together seldom raise a false alarm.
@@ -27,7 +28,7 @@ def network_statistics(y: Vector, dyads: Dyads) -> dict[str, float]:
     square[dyads.sender, dyads.receiver] = z
     sent, received = (np.bincount(end, y, dyads.n_nodes) for end in (dyads.sender, dyads.receiver))
     statistics = {"Share of zeros": float(np.mean(y == 0))}
-    if dyads.directed:
+    if dyads.structure.directed:
         statistics |= {
             "Spread of sent totals": sent.std(),
             "Spread of received totals": received.std(),
@@ -56,14 +57,14 @@ def _frequencies(y: Vector, edges: Vector) -> Vector:
 
 
 def _simulate(
-    result: Result, simulations: int | None, seed: int, progress: Progress
+    result: ResultRecord, simulations: int | None, seed: int, progress: Progress
 ) -> tuple[Matrix, Matrix]:
     if simulations is None:
         simulations = 400 if result.n_dyads <= 50_000 else 100
     key = ("simulated", whole_number(simulations, "The number of simulations", 20, 100_000), seed)
 
     def simulate() -> tuple[Matrix, Matrix]:
-        truth, errors = fitted_design(result), fitted_errors(result)
+        truth, errors = fitted_design(Result(result)), fitted_errors(Result(result))
         rng, edges = (
             np.random.default_rng(whole_number(seed, "The seed", 0, 2**32 - 1)),
             _bin_edges(truth.problem.y),
@@ -77,7 +78,7 @@ def _simulate(
                 progress((done + 1) / simulations)
         return np.array(statistics), np.array(frequencies)
 
-    return result._remembered(key, simulate)
+    return result.remembered(key, simulate)
 
 
 def _against(observed: Vector, simulated: Matrix) -> dict[str, Vector]:
@@ -107,8 +108,9 @@ def goodness_of_fit(
     >>> crd.diagnostics.goodness_of_fit(result, simulations=50).table["statistic"].iloc[0]
     'Share of zeros'
     """
-    simulated, _ = _simulate(result, simulations, seed, progress)
-    observed = network_statistics(result._fit.problem.y, result._fit.problem.dyads)
+    record = result_record(result)
+    simulated, _ = _simulate(record, simulations, seed, progress)
+    observed = network_statistics(record.fit.problem.y, record.fit.problem.dyads)
     table = pd.DataFrame(
         {"statistic": list(observed)} | _against(np.array(list(observed.values())), simulated)
     )
@@ -138,8 +140,9 @@ def rootogram(
     >>> crd.diagnostics.rootogram(result, simulations=50).table["count"].iloc[0]
     '0'
     """
-    _, simulated = _simulate(result, simulations, seed, progress)
-    y = result._fit.problem.y
+    record = result_record(result)
+    _, simulated = _simulate(record, simulations, seed, progress)
+    y = record.fit.problem.y
     edges = _bin_edges(y)
     observed = _frequencies(y, edges)
     labels = [

@@ -56,8 +56,8 @@ def _exchangeable(fit: Fit) -> Covariance:
 
 
 def _adjusted(fit: Fit) -> Covariance:
-    eta = adjusted_eta(fit)
-    return Covariance(sandwich(fit, eta.values), fit.problem.dyads.n_nodes - 1, eta)
+    eta, dyads = adjusted_eta(fit), fit.problem.dyads
+    return Covariance(sandwich(fit, eta.values), dyads.structure.degrees_of_freedom(dyads), eta)
 
 
 def _independent(fit: Fit) -> Covariance:
@@ -109,9 +109,11 @@ def _jackknife(fit: Fit) -> Covariance:
             "without one of them. Choose another interval method, or remove the term that "
             "rests on a single node."
         )
-    change -= change.mean(axis=0)
-    n = len(change)
-    return Covariance((n - 2) / n * change.T @ change, n - 1)
+    dyads, matrix = fit.problem.dyads, np.zeros(fit.bread.shape)
+    for nodes in dyads.structure.modes(dyads):
+        centred = change[nodes] - change[nodes].mean(axis=0)
+        matrix += dyads.structure.jackknife_factor(len(nodes)) * centred.T @ centred
+    return Covariance(matrix, dyads.structure.degrees_of_freedom(dyads))
 
 
 @dataclass(frozen=True)

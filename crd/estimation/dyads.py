@@ -1,6 +1,6 @@
 """Sums over pairs of dyads, in time linear in the number of dyads. S is never built."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.sparse import csc_array
 
 from crd.errors import CrdError
 from crd.estimation.arrays import BLOCK_ROWS, Codes, Mask, Matrix, Vector, blocks, take_rows
-from crd.estimation.kinds import DIRECTED, UNDIRECTED
+from crd.estimation.structures import Structure, one_mode
 
 FEWEST_NODES = 4
 # Nodes × dyads. Below this, setting a sparse matrix up costs more than it saves.
@@ -17,14 +17,17 @@ DENSE_UP_TO = 30_000
 _ONES = np.ones(2 * BLOCK_ROWS)
 _STARTS = np.arange(0, 2 * BLOCK_ROWS + 1, 2, dtype=np.int32)
 
-# V′S_m V as a mix of V′V, V′V reversed, and the four products of the node sums.
-_RECIPES = {
-    directed: np.array(
-        [[kind.own, kind.reverse, *(at in kind.sums for at in np.ndindex(2, 2))] for kind in kinds],
+
+@cache
+def _recipes(structure: Structure) -> Matrix:
+    """V′S_m V as a mix of V′V, V′V reversed, and the four products of the node sums."""
+    return np.array(
+        [
+            [kind.own, kind.reverse, *(at in kind.sums for at in np.ndindex(2, 2))]
+            for kind in structure.kinds
+        ],
         dtype=float,
     )
-    for directed, kinds in ((True, DIRECTED), (False, UNDIRECTED))
-}
 
 
 def require_enough_nodes(n_nodes: int) -> None:
@@ -39,11 +42,11 @@ def require_enough_nodes(n_nodes: int) -> None:
 class Dyads:
     """The observed dyads. Nodes are renumbered from 0; `codes` keeps the numbers as given."""
 
-    def __init__(self, sender: Codes, receiver: Codes, directed: bool = True) -> None:
+    def __init__(self, sender: Codes, receiver: Codes, structure: Structure | bool = True) -> None:
         self.codes, self.sender, self.receiver = _renumber(sender, receiver)
         self.n_nodes = len(self.codes)
-        self.directed = bool(directed)
-        self.kinds = DIRECTED if directed else UNDIRECTED
+        self.structure = structure if isinstance(structure, Structure) else one_mode(structure)
+        self.directed, self.kinds = self.structure.directed, self.structure.kinds
         require_enough_nodes(self.n_nodes)
         if (self.sender == self.receiver).any():
             raise CrdError("A dyad joins a node to itself. Leave self-loops out.")
@@ -53,7 +56,7 @@ class Dyads:
         return len(self.sender)
 
     def subset(self, keep: Mask) -> "Dyads":
-        return Dyads(self.sender[keep], self.receiver[keep], self.directed)
+        return Dyads(self.sender[keep], self.receiver[keep], self.structure)
 
     def _find_reverse(self) -> Codes:
         """The row of (j, i) for each (i, j), or −1."""
@@ -105,7 +108,7 @@ class Dyads:
     def _combine(self, own: Matrix, reverse: Matrix, sums: Matrix) -> Matrix:
         across = np.matmul(sums.transpose(0, 2, 1)[:, None], sums[None])
         parts = np.concatenate([own.ravel(), reverse.ravel(), across.ravel()]).reshape(6, -1)
-        return (_RECIPES[self.directed] @ parts).reshape(-1, *own.shape)
+        return (_recipes(self.structure) @ parts).reshape(-1, *own.shape)
 
     def pair_moments(self, X: Matrix, weight: Vector) -> Matrix:
         """V′S_m V for V = weight·X and each kind m: kinds × p × p."""
@@ -140,7 +143,7 @@ class Dyads:
         return self._scalars(len(self), int(np.count_nonzero(self.reverse >= 0)), self.degrees)
 
     def _scalars(self, own: float, reverse: float, sums: Matrix) -> Vector:
-        return _RECIPES[self.directed] @ np.array([own, reverse, *(sums @ sums.T).flat])
+        return _recipes(self.structure) @ np.array([own, reverse, *(sums @ sums.T).flat])
 
     def pair_traces(
         self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix

@@ -6,7 +6,6 @@ import numpy as np
 
 from crd.estimation.arrays import Mask, Vector, gram, inverse
 from crd.estimation.identification import independent_columns
-from crd.estimation.parameter_space import eigenvalue_correction, valid_for_every_size
 from crd.estimation.problem import Fit, Problem
 from crd.estimation.shorth import cross_validated_shorth
 
@@ -32,21 +31,13 @@ def inestimable_effects(problem: Problem) -> dict[str, str]:
     }
     if X.shape[1] < dyads.degrees.astype(bool).sum(axis=1).min() - 1:
         return reasons
-    roles: dict[str, tuple[list[int], list[str]]] = (
-        {
-            "sender": ([0], ["same_sender", "sender_receiver"]),
-            "receiver": ([1], ["same_receiver", "sender_receiver"]),
-        }
-        if dyads.directed
-        else {"node": ([0, 1], ["shared_node"])}
-    )
-    for role, (ends, absorbed) in roles.items():
+    for role, ends in dyads.structure.roles.items():
         if (weights := inverse(gram(X))) is None:
             continue
         # The indicators of the nodes lie in the span of X if projecting them loses nothing.
-        sums = dyads.node_sums(X, np.ones(len(X)))[ends].sum(axis=0)
+        sums = dyads.node_sums(X, np.ones(len(X)))[list(ends)].sum(axis=0)
         if np.sum(sums @ weights * sums) > len(ends) * len(X) * (1 - 1e-8):
-            for name in absorbed:
+            for name in (kind.name for kind in dyads.kinds if kind.rests_on(ends)):
                 reasons.setdefault(name, f"the model has a term for each {role}, which absorbs it")
     return reasons
 
@@ -66,7 +57,7 @@ def paper_eta(fit: Fit) -> Eta:
     values, k = raw.copy(), None
     if raw[0] <= 0:
         values[0], k = cross_validated_shorth((fit.problem.y / fit.mean) ** 2 - 1 - 1 / fit.mean)
-    correction = eigenvalue_correction(values, dyads.n_nodes)
+    correction = dyads.structure.shortfall(values, dyads.n_nodes)
     values[0] += correction
     return Eta(values, raw, reasons, k, correction)
 
@@ -100,5 +91,5 @@ def adjusted_eta(fit: Fit) -> Eta:
     raw[used] = np.linalg.lstsq(
         A[np.ix_(used, used)] / plain[used, None], target[used] / plain[used]
     )[0]
-    values = valid_for_every_size(raw)
+    values = dyads.structure.made_valid(raw)
     return Eta(values, raw, reasons, correction=float(values[0] - raw[0]))

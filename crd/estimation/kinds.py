@@ -13,21 +13,32 @@ class Kind:
 
     name: str
     label: str
+    symbol: str
     meaning: str
     example: tuple[str, str]
     own: int = 0
     reverse: int = 0
     sums: tuple[tuple[int, int], ...] = ()
 
+    def rests_on(self, ends: tuple[int, ...]) -> bool:
+        """Whether it comes from what a node does at one of these ends."""
+        return any(end in ends for pair in self.sums for end in pair)
+
 
 VARIANCE = Kind(
-    "variance", "Variance", "how much a dyad varies beyond Poisson chance", ("ij", "ij"), own=1
+    "variance",
+    "Variance",
+    "η₁",
+    "how much a dyad varies beyond Poisson chance",
+    ("ij", "ij"),
+    own=1,
 )
 DIRECTED = (
     VARIANCE,
     Kind(
         "reciprocity",
         "Reciprocity",
+        "η₂",
         "how far the two directions of a pair rise and fall together",
         ("ij", "ji"),
         reverse=1,
@@ -35,6 +46,7 @@ DIRECTED = (
     Kind(
         "same_sender",
         "Same sender",
+        "η₃",
         "how far some nodes send more to everyone",
         ("ij", "ik"),
         own=-1,
@@ -43,6 +55,7 @@ DIRECTED = (
     Kind(
         "same_receiver",
         "Same receiver",
+        "η₄",
         "how far some nodes receive more from everyone",
         ("ij", "kj"),
         own=-1,
@@ -51,6 +64,7 @@ DIRECTED = (
     Kind(
         "sender_receiver",
         "Sender–receiver",
+        "η₅",
         "how far the nodes that send more also receive more",
         ("ij", "ki"),
         reverse=-2,
@@ -62,6 +76,7 @@ UNDIRECTED = (
     Kind(
         "shared_node",
         "Shared node",
+        "η₂",
         "how far some nodes have more with everyone",
         ("ij", "ik"),
         own=-2,

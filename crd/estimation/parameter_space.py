@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from crd.estimation.arrays import Vector, without_negative_eigenvalues
+from crd.estimation.arrays import Vector
+from crd.estimation.structures import structure_of
 
 # What each value of `eigenvalues` requires of a directed network, in words and in symbols.
 CONDITIONS = (
@@ -15,36 +16,14 @@ CONDITIONS = (
 
 
 def eigenvalues(eta: Vector, n: int) -> Vector:
-    """The distinct eigenvalues of Ω_e on n nodes (section 2.2 of the paper)."""
-    if len(eta) == 2:
-        variance, shared = eta
-        return variance + shared * np.array([2 * (n - 2), n - 4, -2])
-    e1, e2, e3, e4, e5 = eta.tolist()
-    a = (n - 3) * (e3 + e4) - 2 * e5 + 2 * e1
-    # The paper's ι + κ, gathered into two squares so that rounding cannot make it negative.
-    root = np.hypot(2 * e2 - e3 - e4 + 2 * (n - 3) * e5, np.sqrt(n * (n - 2)) * (e3 - e4))
-    return np.array(
-        [
-            e1 + e2 + (n - 2) * (e3 + e4 + 2 * e5),
-            e1 + e2 - e3 - e4 - 2 * e5,
-            e1 - e2 - e3 - e4 + 2 * e5,
-            (a + root) / 2,
-            (a - root) / 2,
-        ]
-    )
+    """The distinct eigenvalues of Ω_e for a directed or undirected network of n nodes."""
+    return np.asarray(structure_of(eta).eigenvalues(eta, n))
 
 
 def eigenvalue_correction(eta: Vector, n: int) -> float:
     """How much η₁ must rise for the smallest eigenvalue to reach zero."""
-    return max(-float(eigenvalues(eta, n).min()), 0.0)
+    return structure_of(eta).shortfall(eta, n)
 
 
 def valid_for_every_size(eta: Vector) -> Vector:
-    """A nearby η that is possible whatever the number of nodes."""
-    if len(eta) == 2:
-        shared = max(eta[1], 0.0)
-        return np.array([max(eta[0], 2 * shared), shared])
-    nodes = without_negative_eigenvalues(np.array([[eta[2], eta[4]], [eta[4], eta[3]]]))
-    sender, receiver, across = nodes[0, 0], nodes[1, 1], nodes[0, 1]
-    least = sender + receiver + abs(eta[1] - 2 * across)
-    return np.array([max(eta[0], least), eta[1], sender, receiver, across])
+    return structure_of(eta).made_valid(eta)

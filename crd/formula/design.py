@@ -14,8 +14,17 @@ from crd.errors import CrdError, counted, listing
 from crd.estimation.arrays import Codes, Mask, Matrix, Vector, blocks
 from crd.formula.evaluation import Evaluator, Values
 from crd.formula.parsing import Expression, Formula, Term, parse, term_text
-from crd.formula.words import capitalised, words
-from crd.network import Network, counts, pair_column, pair_numbers, place, require_known_for_all
+from crd.formula.words import words
+from crd.network.face import Network, network_record
+from crd.network.record import (
+    NetworkRecord,
+    counts,
+    pair_column,
+    pair_numbers,
+    place,
+    require_known_for_all,
+)
+from crd.words.names import capitalised
 
 
 @dataclass(frozen=True)
@@ -45,7 +54,7 @@ class Column:
 class Design:
     """y, X and the exposure on the network's dyads number `rows`."""
 
-    network: Network
+    network: NetworkRecord
     formula: Formula
     columns: tuple[Column, ...]
     rows: Codes | slice
@@ -59,12 +68,9 @@ class Design:
 
 
 def build_design(
-    text: str, network: Network, exposure: str | None = None, offset: str | None = None
+    text: str, data: Network, exposure: str | None = None, offset: str | None = None
 ) -> Design:
-    if not isinstance(network, Network):
-        raise CrdError(
-            "The data must be a crd.Network. Make one with crd.read_network or Network.from_edges."
-        )
+    network = network_record(data)
     formula = parse(text)
     y = counts(network, formula.outcome)
     evaluator = Evaluator(network)
@@ -106,7 +112,7 @@ def _require_not_the_outcome(factor: Expression, outcome: str) -> None:
 
 
 def _exposure(
-    network: Network, y: Vector, exposure: str | None, offset: str | None
+    network: NetworkRecord, y: Vector, exposure: str | None, offset: str | None
 ) -> Vector | None:
     if exposure is not None and offset is not None:
         raise CrdError(
@@ -121,7 +127,7 @@ def _exposure(
         )
     name = pair_column(network, chosen)
     require_known_for_all(network, name)
-    if network._summed and name in network._listed_only:
+    if network.summed and name in network.listed_only:
         raise CrdError(
             "The counts of repeated rows were added up, and it is not clear whether their "
             f'"{name}" should be too. '
@@ -152,7 +158,7 @@ def _exposure(
 
 
 def _usable_rows(
-    network: Network, gaps: Mapping[str, Mask]
+    network: NetworkRecord, gaps: Mapping[str, Mask]
 ) -> tuple[Codes | slice, tuple[str, ...]]:
     missing, reasons = np.zeros(network.n_dyads, dtype=bool), []
     for reason, gap in gaps.items():

@@ -7,13 +7,19 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from crd import columns
 from crd.errors import CrdError, suggestion
 from crd.estimation.arrays import Vector
 from crd.formula.functions import NODE_TERMS, TRANSFORMS
 from crd.formula.parsing import Expression
-from crd.ids import label
-from crd.network import Network, not_a_number, pair_column, place, require_known_for_all
+from crd.network import columns
+from crd.network.ids import label
+from crd.network.record import (
+    NetworkRecord,
+    not_a_number,
+    pair_column,
+    place,
+    require_known_for_all,
+)
 
 Values: TypeAlias = "Vector | pd.Categorical"
 
@@ -27,7 +33,7 @@ class Evaluator:
     `given` replaces the data, for predictions: it maps (role, expression) to values.
     """
 
-    network: Network
+    network: NetworkRecord
     given: Mapping[tuple[str, Expression], Values] = field(default_factory=dict)
     scales: dict[Expression, tuple[float, float]] = field(default_factory=dict)
 
@@ -92,7 +98,7 @@ class Evaluator:
         else:
             name = pair_column(self.network, name)
             require_known_for_all(self.network, name)
-            column = self.network._columns[name]
+            column = self.network.columns[name]
         if columns.is_numeric(column):
             values = column.to_numpy()
             if np.isinf(values).any():
@@ -110,7 +116,7 @@ class Evaluator:
         term = NODE_TERMS[name]
         if role:
             raise CrdError(f"{expression} cannot stand inside {role}(). Use one of the two.")
-        if not (self.network.directed or term.symmetric):
+        if not (self.network.structure.directed or term.symmetric):
             raise CrdError(
                 f"{expression} needs a direction, but this network is undirected. Use "
                 f"total({argument}), absdiff({argument}), product({argument}) or same({argument})."
@@ -124,7 +130,7 @@ class Evaluator:
             return inner
         if len(inner) != self.network.n_nodes:
             raise CrdError(f"{expression} needs a node attribute between its brackets.")
-        sender, receiver = self.network._sender, self.network._receiver
+        sender, receiver = self.network.sender, self.network.receiver
         if name in ("sender", "receiver"):
             return inner.take(term.combine(sender, receiver))
         if isinstance(inner, pd.Categorical):
@@ -137,7 +143,7 @@ class Evaluator:
         return found
 
 
-def node_attribute(network: Network, name: str) -> pd.Series:
+def node_attribute(network: NetworkRecord, name: str) -> pd.Series:
     """A node attribute. `id` is the ids themselves, for a term for each node."""
     found = columns.find(name, network.nodes)
     if found is not None:

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from crd import columns
 from crd.formula.functions import NODE_TERMS
 from crd.formula.parsing import Expression, Formula, Term, term_text
-from crd.formula.words import capitalised, term_words, words
-from crd.network import Network
+from crd.formula.words import term_words, words
+from crd.network import columns
+from crd.network.face import Network, network_record
+from crd.network.record import NetworkRecord
+from crd.words.names import capitalised
 
 PAIR = "pair"
 
@@ -21,8 +23,8 @@ class Picker:
     chosen: list[str]
 
 
-def _groups(network: Network) -> tuple[str, ...]:
-    return ("sender", "receiver", PAIR) if network.directed else ("total", PAIR)
+def _groups(network: NetworkRecord) -> tuple[str, ...]:
+    return ("sender", "receiver", PAIR) if network.structure.directed else ("total", PAIR)
 
 
 def _group(term: Term, groups: Sequence[str]) -> str:
@@ -31,7 +33,7 @@ def _group(term: Term, groups: Sequence[str]) -> str:
     )
 
 
-def _offered(network: Network, taken: set[str | None]) -> list[Term]:
+def _offered(network: NetworkRecord, taken: set[str | None]) -> list[Term]:
     terms = [Expression("name", name) for name in network.pair_columns if name not in taken]
     for name, column in network.nodes.items():
         if columns.is_numeric(column):
@@ -40,12 +42,15 @@ def _offered(network: Network, taken: set[str | None]) -> list[Term]:
             )
         else:
             functions = ["sender", "receiver", "same"]
-        usable = [each for each in functions if network.directed or NODE_TERMS[each].symmetric]
+        usable = [
+            each for each in functions if network.structure.directed or NODE_TERMS[each].symmetric
+        ]
         terms += [Expression("call", function, (Expression("name", name),)) for function in usable]
     return [(term,) for term in terms]
 
 
-def pickers(formula: Formula, network: Network, exposure: str | None) -> list[Picker]:
+def pickers(formula: Formula, data: Network, exposure: str | None) -> list[Picker]:
+    network = network_record(data)
     groups = _groups(network)
     own = {term_text(term).casefold() for term in formula.terms}
     offered = _offered(network, {columns.find(formula.outcome, network.pair_columns), exposure})
@@ -72,9 +77,9 @@ def pickers(formula: Formula, network: Network, exposure: str | None) -> list[Pi
     return found
 
 
-def with_picks(formula: Formula, network: Network, group: str, picked: Sequence[Term]) -> Formula:
+def with_picks(formula: Formula, data: Network, group: str, picked: Sequence[Term]) -> Formula:
     """Terms keep their order. A new one follows the last term of its own or an earlier picker."""
-    groups = _groups(network)
+    groups = _groups(network_record(data))
     terms = [term for term in formula.terms if _group(term, groups) != group or term in picked]
     for term in picked:
         if term not in terms:

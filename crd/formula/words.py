@@ -2,14 +2,7 @@
 
 from crd.formula.functions import NODE_TERMS, TRANSFORMS
 from crd.formula.parsing import Expression, Term
-
-
-def name_words(name: str) -> str:
-    return name.replace("_", " ").strip() or name
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+from crd.words.names import capitalised, name_words
 
 
 def words(expression: Expression) -> str:

@@ -6,19 +6,17 @@ import numpy as np
 import pandas as pd
 
 from crd import locations
-from crd.analysis import Analysis
 from crd.datasets.catalogue import PAPER_FORMULA, load
 from crd.diagnostics.coefficients import collinearity
 from crd.estimation.arrays import Vector
 from crd.estimation.kinds import DIRECTED
-from crd.formatting import number
-from crd.formula.parsing import parse
-from crd.model import evaluate, fit
-from crd.network import Network
+from crd.network.face import Network
 from crd.paper import published, simplex
-from crd.results import Result
+from crd.results.face import Result, result_record
+from crd.results.fitting import evaluate, fit
+from crd.results.summary import eta_label
 from crd.simulation.error_models import ERROR_MODELS
-from crd.summary import eta_label
+from crd.words.formatting import number
 
 EVALUATIONS = 500
 PRELIMINARY_FORMULA = "gifts ~ " + " + ".join(
@@ -72,7 +70,7 @@ def reproduce(network: Network | None = None) -> Reproduction:
     """
     network = network or load("food_sharing")
     converged = fit(PAPER_FORMULA, network, exposure="exposure")
-    problem = converged._fit.problem
+    problem = result_record(converged).fit.problem
 
     def objective(params: Vector) -> float:
         log_mean = problem.X @ params + np.log(problem.multiplier)
@@ -191,11 +189,3 @@ def simulation_etas() -> pd.DataFrame:
         for name, printed in published.SIMULATION_ETA.items()
     ]
     return pd.DataFrame(rows, columns=["Errors", "η as printed (quoted)", "Exact η (computed)"])
-
-
-def is_papers_model(analysis: Analysis) -> bool:
-    return (
-        (analysis.dataset, analysis.link, analysis.exposure) == ("food_sharing", "exp", "exposure")
-        and set(parse(analysis.formula).terms) == set(parse(PAPER_FORMULA).terms)
-        and parse(analysis.formula).intercept
-    )

@@ -7,14 +7,15 @@ import plotly.graph_objects as go
 from crd.diagnostics.check import Check
 from crd.diagnostics.coefficients import under_methods
 from crd.estimation.covariances import METHODS
-from crd.formatting import amount, number
-from crd.inference import dyad_table, spreads
+from crd.network.ties import nodes_per_cell
 from crd.plots import style
-from crd.plots.descriptive import MOST_POINTS, ends, heatmap
+from crd.plots.descriptive import MOST_POINTS, heatmap
 from crd.plots.estimates import coefficients
 from crd.plots.style import text
-from crd.results import Result
-from crd.ties import nodes_per_cell
+from crd.results.face import Result, result_record
+from crd.results.inference import dyad_table, spreads
+from crd.results.record import ResultRecord
+from crd.words.formatting import amount, number
 
 MOST_NODES = 12
 
@@ -114,9 +115,9 @@ def rootogram(table: pd.DataFrame) -> go.Figure:
     )
 
 
-def calibration(result: Result, table: pd.DataFrame) -> go.Figure:
+def calibration(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     rows = np.random.default_rng(0).permutation(result.n_dyads)[:MOST_POINTS]
-    dyads, mean = dyad_table(result, rows), result._fit.mean[rows]
+    dyads, mean = dyad_table(result, rows), result.fit.mean[rows]
     hover = [
         f"{text(a)} · {text(b)}<br>observed {amount(y)}, fitted {number(m)}"
         for (a, b, y), m in zip(dyads.itertuples(index=False), mean, strict=True)
@@ -156,9 +157,9 @@ def calibration(result: Result, table: pd.DataFrame) -> go.Figure:
     )
 
 
-def variance(result: Result, table: pd.DataFrame) -> go.Figure:
+def variance(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     mean = np.geomspace(table["fitted"].min() / 1.3, table["fitted"].max() * 1.3, 40)
-    curve, seen = mean + result._eta.values[0] * mean**2, table[table["variance"] > 1e-12]
+    curve, seen = mean + result.eta.values[0] * mean**2, table[table["variance"] > 1e-12]
     hover = [
         f"{row.dyads:,} dyads<br>mean {number(row.fitted)}, variance {number(row.variance)}"
         for row in seen.itertuples()
@@ -184,9 +185,9 @@ def variance(result: Result, table: pd.DataFrame) -> go.Figure:
     )
 
 
-def residual_matrix(result: Result, table: pd.DataFrame) -> go.Figure:
+def residual_matrix(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     run = nodes_per_cell(result.n_nodes)
-    titles = ends(result._fit.problem.dyads.directed)
+    titles = result.structure.ends
     titles = (titles[0], titles[1] + f" (each cell is a mean over {run} × {run} nodes)" * (run > 1))
     reach = max(3 / run, 0.5)
     return heatmap(
@@ -238,19 +239,19 @@ def check(found: Check, result: Result, *, alpha: float = 0.05) -> go.Figure | N
     --------
     >>> figure = crd.plots.check(crd.diagnostics.influence(result), result)
     """
-    table = found.table
+    table, record = found.table, result_record(result)
     figures = {
         "goodness_of_fit": lambda: goodness_of_fit(table),
         "rootogram": lambda: rootogram(table),
-        "calibration": lambda: calibration(result, table),
-        "variance": lambda: variance(result, table),
-        "residual_matrix": lambda: residual_matrix(result, table),
+        "calibration": lambda: calibration(record, table),
+        "variance": lambda: variance(record, table),
+        "residual_matrix": lambda: residual_matrix(record, table),
         "influence": lambda: influence(table),
         "collinearity": lambda: collinearity(table),
         "interval_methods": lambda: coefficients(
             under_methods(result, METHODS)[0],
             alpha=alpha,
-            scale="sd" if spreads(result).any() else "raw",
+            scale="sd" if spreads(record).any() else "raw",
         ),
     }
     return figures[found.name]() if found.name in figures else None

@@ -9,12 +9,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from crd.estimation.kinds import KINDS
-from crd.formatting import number
 from crd.plots import style
 from crd.plots.estimates import named, offsets
 from crd.plots.style import Trace, text
-from crd.results import Result
-from crd.summary import eta_label, interval
+from crd.results.face import Result
+from crd.results.summary import eta_label, interval
+from crd.words.formatting import number
 
 # The nodes of each diagram from left to right.
 _ORDER = {("ij", "ik"): "jik", ("ij", "kj"): "ijk", ("ij", "ki"): "kij"}

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from crd.formatting import amount
-from crd.formula.words import capitalised, name_words
-from crd.network import Network
+from crd.network.face import Network
+from crd.network.ties import ties
 from crd.plots import style
 from crd.plots.style import text
-from crd.ties import ties
+from crd.words.formatting import amount
+from crd.words.names import capitalised, name_words
 
 MOST_POINTS = 3000
 MOST_PARTNERS = 25
@@ -64,10 +64,6 @@ def heatmap(
     )
 
 
-def ends(directed: bool) -> tuple[str, str]:
-    return ("Sender", "Receiver") if directed else ("Node", "Node")
-
-
 def matrix(
     network: Network, outcome: str | None = None, *, order: str | None = None, height: int = 520
 ) -> go.Figure:
@@ -86,7 +82,7 @@ def matrix(
     return heatmap(
         table,
         height,
-        ends(found.directed),
+        found.structure.ends,
         np.sqrt(table.to_numpy()),
         colorscale=style.SEQUENTIAL,
         colorbar=bar,

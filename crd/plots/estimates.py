@@ -8,13 +8,14 @@ import plotly.graph_objects as go
 
 from crd.arguments import require_type
 from crd.errors import CrdError
-from crd.formatting import number, p_phrase, percent
 from crd.formula.profiles import covariate_named
-from crd.formula.words import capitalised, name_words, words
+from crd.formula.words import words
 from crd.plots import style
 from crd.plots.style import text
-from crd.results import Result
-from crd.summary import ESTIMATE_HEADINGS, interval
+from crd.results.face import Result, result_record
+from crd.results.summary import ESTIMATE_HEADINGS, interval
+from crd.words.formatting import number, p_phrase, percent
+from crd.words.names import capitalised, name_words
 
 
 def named(results: Result | Mapping[str, Result]) -> dict[str, Result]:
@@ -93,7 +94,7 @@ def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure
     --------
     >>> figure = crd.plots.predictions(result, "sender(game)")
     """
-    table, design = result.predict(along, alpha), result._design
+    table, design = result.predict(along, alpha), result_record(result).design
     assert design is not None
     mean, lower, upper = (table[name].to_numpy() for name in ("mean", "lower", "upper"))
     values = [value if isinstance(value, str) else f"{value:.3g}" for value in table["value"]]

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from crd import columns
 from crd.arguments import whole_number
-from crd.formatting import amount
-from crd.formula.words import capitalised, name_words
-from crd.network import Network
+from crd.network import columns
+from crd.network.face import Network
+from crd.network.ties import Ties, ties
 from crd.plots import style
 from crd.plots.layout import LABELLED_UP_TO, PANEL_SHAPE, Drawing, drawing
 from crd.plots.style import Trace, text
-from crd.ties import Ties, ties
+from crd.words.formatting import amount
+from crd.words.names import capitalised, name_words
 
 WEAK = "rgba(138,145,156,0.3)"
 BEND = 0.12
@@ -90,7 +90,7 @@ def _tie_traces(
         return
     start, end = drawn.position[found.sender[rows]], drawn.position[found.receiver[rows]]
     # Each arrow bows to its own right, so the two directions of a pair never overlap.
-    bow = (end - start)[:, ::-1] * (1, -1) * BEND * found.directed
+    bow = (end - start)[:, ::-1] * (1, -1) * BEND * found.structure.directed
 
     def along(t: float) -> np.ndarray:
         return (start + t * (end - start) + 2 * t * (1 - t) * bow).round(3)
@@ -99,18 +99,19 @@ def _tie_traces(
     share = found.y[rows] / found.y[drawn.rows[0]]
     widths = np.maximum(np.round(2 * widest * share**0.7) / 2, 0.5)
     points = [
-        along(t) for t in ((0, 0.17, 0.34, 0.5, HEAD_AT, 0.84, 1) if found.directed else (0, 1))
+        along(t)
+        for t in ((0, 0.17, 0.34, 0.5, HEAD_AT, 0.84, 1) if found.structure.directed else (0, 1))
     ]
-    tip, behind = along(HEAD_AT if found.directed else 0.5), along(HEAD_AT - 0.08)
-    solid_heads = found.directed and colour != WEAK
-    if found.directed and not solid_heads:
+    tip, behind = along(HEAD_AT if found.structure.directed else 0.5), along(HEAD_AT - 0.08)
+    solid_heads = found.structure.directed and colour != WEAK
+    if found.structure.directed and not solid_heads:
         # Hundreds of markers would slow the whole page, so these heads are part of the line.
         left, right = _barbs(behind, tip, 11 / height)
         points[5:5] = [left, tip, right, tip]
     for width in np.unique(widths):
         x, y = np.array(points)[:, widths == width].transpose(2, 0, 1)
         yield style.segments(x, y, colour, float(width))
-    joint = "→" if found.directed else "–"
+    joint = found.structure.arrow
     hover = [
         f"{text(sender)} {joint} {text(receiver)}<br>{text(name_words(found.outcome))}: "
         f"{amount(count)}"

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from crd.estimation.arrays import Codes, Matrix
-from crd.ties import Ties
+from crd.network.ties import Ties
 
 MOST_NODES = 150
 MOST_TIES = 600

@@ -10,7 +10,7 @@ from crd.estimation.kinds import DIRECTED
 from crd.plots import style
 from crd.plots.dependence import diagram_axes, diagrams
 from crd.plots.descriptive import heatmap
-from crd.summary import eta_label, interval
+from crd.results.summary import eta_label, interval
 
 KIND_COLOURS = (style.SERIES[0], style.WARM, style.SERIES[2], style.SERIES[3], style.SERIES[7])
 

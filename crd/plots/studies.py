@@ -5,10 +5,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from crd.errors import choose
-from crd.formatting import number, percent
 from crd.plots import style
 from crd.plots.style import text
 from crd.simulation.study import STUDY_METHODS
+from crd.words.formatting import number, percent
 
 _COLOURS = dict(
     zip(

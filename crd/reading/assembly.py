@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from crd import columns, limits
-from crd.building.covariates import with_pair_matrix, with_pair_table
-from crd.building.nodes import ID_NAMES, find_id_column
-from crd.building.rows import noted
+from crd import limits
 from crd.errors import CrdError, choose, counted, listing
-from crd.ids import label
-from crd.network import Network
+from crd.network import columns
+from crd.network.covariates import with_pair_matrix, with_pair_table
+from crd.network.ids import label
+from crd.network.nodes import ID_NAMES, find_id_column
+from crd.network.record import NetworkRecord
+from crd.network.rows import noted
 from crd.reading import names
 from crd.reading.doubts import doubts
 from crd.reading.edge_lists import column_named, edge_values, find_ends
@@ -92,7 +93,7 @@ def _ids_in_use(main: Table, options: Options) -> set[str]:
     return {label(cell) for end in ends for cell in main.sample[end].unique()}
 
 
-def assemble(material: Material, options: Options) -> Network:
+def assemble(material: Material, options: Options) -> NetworkRecord:
     settled = settle(material, options)
     main = main_table(material.tables, settled)
     require_complete(main, settled)
@@ -178,7 +179,9 @@ def covariate_name(table_name: str) -> str:
     return re.sub(r"(?i)[\W_]+matrix$|^matrix[\W_]+", "", stem) or stem
 
 
-def _with_pairs(network: Network, table: Table, name: str | None, options: Options) -> Network:
+def _with_pairs(
+    network: NetworkRecord, table: Table, name: str | None, options: Options
+) -> NetworkRecord:
     if looks_like_matrix(table) or (ends := find_ends(table, Options())) is None:
         name = name or covariate_name(table.name)
         table, matrix = read_matrix(table, name, options.decimal)
@@ -197,7 +200,9 @@ def _with_pairs(network: Network, table: Table, name: str | None, options: Optio
     return with_pair_table(noted(network, *table.notices), values, *ends)
 
 
-def _with_other_table(network: Network, table: Table, main: Table, options: Options) -> Network:
+def _with_other_table(
+    network: NetworkRecord, table: Table, main: Table, options: Options
+) -> NetworkRecord:
     """Another sheet of the main file is a pair covariate if it can be, and is otherwise named."""
     if table.holds_nodes:
         return noted(network, f"The node attributes in {table.source} are not used.")

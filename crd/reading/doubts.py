@@ -3,9 +3,10 @@
 import unicodedata
 from collections.abc import Iterator
 
-from crd import columns, limits
+from crd import limits
 from crd.errors import listing
-from crd.network import Network
+from crd.network import columns
+from crd.network.record import NetworkRecord
 from crd.reading import names
 from crd.reading.edge_lists import count_candidates
 from crd.reading.options import Options
@@ -13,7 +14,7 @@ from crd.reading.table import Table
 from crd.reading.values import is_missing, is_number
 
 
-def doubts(main: Table, given: Options, settled: Options, network: Network) -> Iterator[str]:
+def doubts(main: Table, given: Options, settled: Options, network: NetworkRecord) -> Iterator[str]:
     yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, settled, network))
     yield from _look_alikes(network)
     words = [each for each in network.nodes.index if not is_number(each)]
@@ -26,7 +27,9 @@ def doubts(main: Table, given: Options, settled: Options, network: Network) -> I
         )
 
 
-def _guesses(main: Table, given: Options, settled: Options, network: Network) -> Iterator[str]:
+def _guesses(
+    main: Table, given: Options, settled: Options, network: NetworkRecord
+) -> Iterator[str]:
     if settled.shape not in ("edges", "events"):
         return
     ends = (str(settled.sender), str(settled.receiver))
@@ -39,17 +42,17 @@ def _guesses(main: Table, given: Options, settled: Options, network: Network) ->
         yield from columns.outcome_notice(
             count_candidates(main, ends, settled.decimal), str(settled.outcome)
         )
-        if network._summed and given.shape is None:
+        if network.summed and given.shape is None:
             yield (
                 f'"{settled.outcome}" is taken as a count. If each row is one event, choose the '
                 'shape "events".'
             )
 
 
-def _look_alikes(network: Network) -> Iterator[str]:
+def _look_alikes(network: NetworkRecord) -> Iterator[str]:
     """Names that are probably one name, typed in two ways."""
     groups = {"nodes": network.nodes.index}
-    for name, column in (*network.nodes.items(), *network._columns.items()):
+    for name, column in (*network.nodes.items(), *network.columns.items()):
         if not columns.is_numeric(column) and len(column.cat.categories) <= limits.MOST_TERMS:
             groups[f'values of "{name}"'] = column.cat.categories
     for what, labels in groups.items():

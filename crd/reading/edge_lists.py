@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from crd import columns, limits
+from crd import limits
 from crd.errors import CrdError, counted, listing, suggestion
-from crd.ids import label
+from crd.network import columns
+from crd.network.ids import label
 from crd.reading import names
 from crd.reading.options import Options
 from crd.reading.table import Table

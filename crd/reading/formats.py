@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from crd import limits
-from crd.building.graphs import graph_tables
 from crd.errors import CrdError
-from crd.ids import label, tidy_text
+from crd.network.graphs import graph_tables
+from crd.network.ids import label, tidy_text
 from crd.reading import r_data
 from crd.reading.encodings import decode
 from crd.reading.headers import find_header

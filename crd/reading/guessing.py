@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from crd import columns
 from crd.errors import CrdError, choose, listing
-from crd.ids import label
+from crd.network import columns
+from crd.network.ids import label
 from crd.reading import names
 from crd.reading.edge_lists import find_ends, guess_counts
 from crd.reading.matrices import SENDERS_IN, looks_like_matrix, looks_two_mode, senders_in

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from crd.building.nodes import ID_NAMES
-from crd.columns import name_key
 from crd.errors import CrdError, counted
-from crd.ids import label, tidy_text
+from crd.network.columns import name_key
+from crd.network.ids import label, tidy_text
+from crd.network.nodes import ID_NAMES
 from crd.reading.names import names_both_ends
 from crd.reading.table import Table, unnamed
 from crd.reading.values import is_missing, is_number

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from crd import columns
 from crd.errors import CrdError, counted
-from crd.ids import label
+from crd.network import columns
+from crd.network.ids import label
 from crd.reading.names import RECEIVERS, SENDERS, TOTALS, names_both_ends
 from crd.reading.table import Table, unnamed
 from crd.reading.values import Converter, is_missing, is_number, is_text

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from crd.columns import name_key, words_of
+from crd.network.columns import name_key, words_of
 
 # Each is (words for the sender, words for the receiver), the surest first.
 SENDERS = [

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from crd import columns
-from crd.building.edges import from_edges
-from crd.building.matrices import from_matrix
 from crd.errors import CrdError, listing
-from crd.network import Network
+from crd.network import columns
+from crd.network.edges import from_edges
+from crd.network.matrices import from_matrix
+from crd.network.record import NetworkRecord
 from crd.reading import names
 from crd.reading.edge_lists import column_named, edge_values, without_times
 from crd.reading.matrices import read_matrix
@@ -24,7 +24,7 @@ def _ends(options: Options) -> tuple[str, str]:
 
 def _network(
     table: Table, values: pd.DataFrame, nodes: pd.DataFrame | None, options: Options
-) -> Network:
+) -> NetworkRecord:
     network = from_edges(
         values,
         *_ends(options),
@@ -40,7 +40,7 @@ def _network(
     return replace(network, notices=(*table.notices, *network.notices))
 
 
-def _edges(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network:
+def _edges(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
     outcome = column_named(table, str(options.outcome))
     table, values = without_times(
         *edge_values(table, _ends(options), options.decimal), _ends(options), outcome
@@ -50,14 +50,14 @@ def _edges(table: Table, nodes: pd.DataFrame | None, options: Options) -> Networ
     return _network(table, values, nodes, replace(options, outcome=outcome))
 
 
-def _events(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network:
+def _events(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
     table, values = edge_values(table, _ends(options), options.decimal)
     if options.outcome in values:
         table = table.noted(f'the column "{options.outcome}" is replaced by the number of rows.')
     return _network(table, values, nodes, options)
 
 
-def _wide(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network:
+def _wide(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
     ends = _ends(options)
     table, values = edge_values(table, ends, options.decimal)
     forward, backward = (
@@ -98,7 +98,7 @@ def _wide(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network
     return _network(table, both, nodes, replace(options, outcome=stems[forward]))
 
 
-def _matrix(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network:
+def _matrix(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
     outcome = str(options.outcome)
     table, matrix = read_matrix(
         table, outcome, options.decimal, options.sender, options.absent == "zero"
@@ -122,7 +122,7 @@ class Shape:
 
     name: str
     label: str
-    build: Callable[[Table, pd.DataFrame | None, Options], Network]
+    build: Callable[[Table, pd.DataFrame | None, Options], NetworkRecord]
     asks: tuple[str, ...]
     template: str
 

@@ -1,6 +1,6 @@
 """Hand an analysis on: a report, tables, figures, a saved analysis and a script."""
 
-from crd.analysis import Analysis
+from crd.sharing.analysis import Analysis
 from crd.sharing.images import save_figure
 from crd.sharing.reports import save_report
 from crd.sharing.saved import load, save

@@ -11,20 +11,26 @@ from plotly.offline import get_plotlyjs
 
 from crd import comparison
 from crd._version import __version__
-from crd.analysis import Analysis, alpha, facts, model_line, require_analysis
 from crd.diagnostics.battery import all_checks
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
 from crd.estimation.links import LINKS
-from crd.findings import findings
-from crd.formatting import number, percent
 from crd.paper.published import CITATION
-from crd.paper.reproduction import DIFFERENCE, is_papers_model
-from crd.plots import views
-from crd.results import Result
+from crd.paper.reproduction import DIFFERENCE
+from crd.results.face import Result, findings_of, result_record
+from crd.results.summary import baselines, coefficient_rows, eta_rows
+from crd.sharing import views
+from crd.sharing.analysis import (
+    Analysis,
+    alpha,
+    facts,
+    is_papers_model,
+    model_line,
+    require_analysis,
+)
 from crd.sharing.files import write_whole
 from crd.sharing.tables import as_html
-from crd.summary import baselines, coefficient_rows, eta_rows
+from crd.words.formatting import number, percent
 
 
 def methods_paragraph(analysis: Analysis, result: Result) -> str:
@@ -78,15 +84,19 @@ def report_html(analysis: Analysis, result: Result, kept: dict[str, Result]) -> 
     return template.render(
         analysis=analysis,
         facts=facts(analysis),
-        findings=findings(result, alpha(analysis)),
+        findings=findings_of(result, alpha(analysis)),
         figures={name: json.loads(figure.to_json()) for name, figure in figures.items()},
         network_caption=views.network_caption(analysis),
         coefficients_caption=views.coefficients_caption(analysis),
         kinds=[KINDS[name] for name in result.eta.index],
-        coefficient_table=as_html(coefficient_rows(result, alpha(analysis), analysis.scale)),
-        baselines=baselines(result),
+        coefficient_table=as_html(
+            coefficient_rows(result_record(result), alpha(analysis), analysis.scale)
+        ),
+        baselines=baselines(result_record(result)),
         eta_table=as_html(
-            eta_rows(result, views.eta_intervals(analysis, result), analysis.correlations)
+            eta_rows(
+                result_record(result), views.eta_intervals(analysis, result), analysis.correlations
+            )
         ),
         kept_table=as_html(comparison.table(kept)) if kept else "",
         kept={name: model_line(analysis.kept[name]) for name in kept},

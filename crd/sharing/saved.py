@@ -13,15 +13,18 @@ import pyarrow as pa
 from pyarrow import parquet
 from pydantic import ValidationError
 
-from crd import columns, limits
+from crd import limits
 from crd._version import __version__
-from crd.analysis import Analysis, require_analysis
 from crd.errors import CrdError
 from crd.estimation.dyads import Dyads
-from crd.network import Network
+from crd.estimation.structures import one_mode
+from crd.network import columns
+from crd.network.face import Network, fingerprint, network_record
+from crd.network.record import NetworkRecord
 from crd.reading.formats import File, parquet_table
 from crd.reading.reader import open_file
 from crd.reading.unpacking import open_archive
+from crd.sharing.analysis import Analysis, require_analysis
 from crd.sharing.files import write_whole
 from crd.sharing.schema import FORMAT, VERSION, Manifest, SavedColumn, SavedFit, SavedNetwork
 
@@ -48,14 +51,15 @@ def save(analysis: Analysis, path: str | os.PathLike[str]) -> None:
 
 def saved_bytes(analysis: Analysis) -> bytes:
     networks = {
-        each.network._fingerprint: each.network for each in (analysis, *analysis.kept.values())
+        fingerprint(each.network): network_record(each.network)
+        for each in (analysis, *analysis.kept.values())
     }
 
     def entry(each: Analysis) -> SavedFit:
         fields = {name: getattr(each, name) for name in SavedFit.model_fields}
         try:
             return SavedFit.model_validate(
-                fields | {"network": list(networks).index(each.network._fingerprint)}
+                fields | {"network": list(networks).index(fingerprint(each.network))}
             )
         except ValidationError as error:
             name = error.errors()[0]["loc"][0]
@@ -76,14 +80,12 @@ def saved_bytes(analysis: Analysis) -> bytes:
         archive.writestr(zipfile.ZipInfo(MANIFEST), manifest.model_dump_json(indent=1))
         for at, network in enumerate(networks.values()):
             keys = {
-                "sender": network._sender,
-                "receiver": network._receiver,
-                "unlisted": network._unlisted,
-                "line": network._lines,
+                "sender": network.sender,
+                "receiver": network.receiver,
+                "unlisted": network.unlisted,
+                "line": network.lines,
             }
-            archive.writestr(
-                zipfile.ZipInfo(f"{at}/dyads.parquet"), _packed(keys, network._columns)
-            )
+            archive.writestr(zipfile.ZipInfo(f"{at}/dyads.parquet"), _packed(keys, network.columns))
             archive.writestr(
                 zipfile.ZipInfo(f"{at}/nodes.parquet"),
                 _packed({"node": np.arange(network.n_nodes)}, network.nodes),
@@ -91,7 +93,7 @@ def saved_bytes(analysis: Analysis) -> bytes:
     return stream.getvalue()
 
 
-def _described(network: Network) -> SavedNetwork:
+def _described(network: NetworkRecord) -> SavedNetwork:
     def listed(table: pd.DataFrame) -> list[SavedColumn]:
         return [
             SavedColumn(
@@ -103,14 +105,14 @@ def _described(network: Network) -> SavedNetwork:
 
     return SavedNetwork(
         ids=list(network.nodes.index),
-        directed=network.directed,
+        directed=network.structure.directed,
         outcome=network.outcome,
         notices=network.notices,
         node_columns=listed(network.nodes),
-        pair_columns=listed(network._columns),
-        listed_only=network._listed_only,
-        summed=network._summed,
-        source=network._source,
+        pair_columns=listed(network.columns),
+        listed_only=network.listed_only,
+        summed=network.summed,
+        source=network.source,
     )
 
 
@@ -145,7 +147,7 @@ def load(source: Any) -> Analysis:
             )
         manifest = Manifest.model_validate(stored)
         networks = [
-            _network(archive, at, described, file.name)
+            Network(_network(archive, at, described, file.name))
             for at, described in enumerate(manifest.networks)
         ]
 
@@ -177,7 +179,9 @@ def _unpacked(arrays: pd.DataFrame, described: list[SavedColumn]) -> pd.DataFram
     return pd.DataFrame(table, arrays.index)
 
 
-def _network(archive: zipfile.ZipFile, at: int, described: SavedNetwork, name: str) -> Network:
+def _network(
+    archive: zipfile.ZipFile, at: int, described: SavedNetwork, name: str
+) -> NetworkRecord:
     limits.check_nodes(len(described.ids))
     dyads, nodes = (
         parquet_table(File(name, archive.read(f"{at}/{part}.parquet")))
@@ -195,9 +199,9 @@ def _network(archive: zipfile.ZipFile, at: int, described: SavedNetwork, name: s
     if not (in_range and ids.is_unique and described.outcome in pairs):
         raise ValueError("the tables contradict the manifest")
     Dyads(sender, receiver, described.directed)
-    return Network(
+    return NetworkRecord(
         _unpacked(nodes, described.node_columns).set_axis(ids),
-        described.directed,
+        one_mode(described.directed),
         described.outcome,
         described.notices,
         sender,

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from crd.errors import choose
 from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
-from crd.inference import SCALES
+from crd.results.inference import SCALES
 
 FORMAT = "crd-analysis"
 VERSION = 1

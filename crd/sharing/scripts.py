@@ -1,9 +1,10 @@
 """A Python script that reproduces an analysis. A user's text enters it only as string literals."""
 
-from crd.analysis import Analysis, alpha, model_arguments, require_analysis
 from crd.datasets.catalogue import DATASETS
 from crd.formula.parsing import parse
-from crd.network import pair_column
+from crd.network.face import network_record
+from crd.network.record import pair_column
+from crd.sharing.analysis import Analysis, alpha, model_arguments, require_analysis
 
 DATA_FILE = "analysis.crd"
 
@@ -46,7 +47,7 @@ def script(analysis: Analysis) -> str:
         if analysis.eta_intervals
         else "None"
     )
-    outcome = pair_column(analysis.network, formula.outcome)
+    outcome = pair_column(network_record(analysis.network), formula.outcome)
     return f"""import crd
 
 {data}

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from crd.errors import choose
-from crd.formatting import amount, number, p_value
-from crd.formula.words import capitalised, name_words
 from crd.sharing.files import ending, write_whole
+from crd.words.formatting import amount, number, p_value
+from crd.words.names import capitalised, name_words
 
 _LATEX = (
     {

@@ -11,7 +11,7 @@ from crd.estimation.arrays import Vector
 from crd.estimation.dyads import Dyads
 from crd.estimation.links import LINKS
 from crd.estimation.problem import Problem
-from crd.results import Result
+from crd.results.face import Result, result_record
 from crd.simulation.error_models import ErrorModel, LogNormal
 
 PAPER_PARAMS = (1.0, -0.5, -0.5, -1.0)
@@ -66,9 +66,12 @@ def paper_design(n: int, rng: Generator, directed: bool = True) -> Truth:
 
 
 def fitted_design(result: Result) -> Truth:
-    return Truth(replace(result._fit.problem, names=tuple(result._labels)), result._fit.params)
+    return Truth(
+        replace(result_record(result).fit.problem, names=tuple(result_record(result).labels)),
+        result_record(result).fit.params,
+    )
 
 
 def fitted_errors(result: Result) -> LogNormal:
     """Log-normal errors with the fit's adjusted η, which is steadier than the paper's."""
-    return LogNormal(result.with_vcov("adjusted")._eta.values)
+    return LogNormal(result_record(result.with_vcov("adjusted")).eta.values)

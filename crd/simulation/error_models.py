@@ -13,7 +13,8 @@ from crd.errors import CrdError
 from crd.estimation.arrays import Matrix, Vector
 from crd.estimation.dyads import Dyads
 from crd.estimation.parameter_space import valid_for_every_size
-from crd.formatting import number
+from crd.estimation.structures import shared_by_pair, structure_of
+from crd.words.formatting import number
 
 
 class ErrorModel(Protocol):
@@ -21,11 +22,6 @@ class ErrorModel(Protocol):
     def eta(self) -> Vector: ...
 
     def draw(self, rng: Generator, dyads: Dyads) -> Vector: ...
-
-
-def _shared_by_pair(values: Vector, dyads: Dyads) -> Vector:
-    rows = np.arange(len(dyads))
-    return values[np.where(dyads.reverse < 0, rows, np.minimum(rows, dyads.reverse))]
 
 
 def _positive_normal(rng: Generator, mean: float, variance: float, size: int) -> Vector:
@@ -155,7 +151,7 @@ class MixedEffects:
         pair = _positive_normal(rng, self.pair_mean, self.pair_variance, len(dyads))
         own = _positive_normal(rng, self.dyad_mean, self.dyad_variance, len(dyads))
         nodes = effects[0][dyads.sender] + effects[1][dyads.receiver]
-        return (nodes + _shared_by_pair(pair, dyads) + own) / self._moments[0]
+        return (nodes + shared_by_pair(pair, dyads) + own) / self._moments[0]
 
 
 @dataclass(frozen=True)
@@ -188,7 +184,7 @@ class Gamma:
         return (
             factor(self.sender, dyads.n_nodes)[dyads.sender]
             * factor(self.receiver, dyads.n_nodes)[dyads.receiver]
-            * _shared_by_pair(factor(self.pair, len(dyads)), dyads)
+            * shared_by_pair(factor(self.pair, len(dyads)), dyads)
             * factor(self.dyad, len(dyads))
         )
 
@@ -217,47 +213,14 @@ class LogNormal:
         self.eta: Vector = np.expm1(self._logs)
 
     def draw(self, rng: Generator, dyads: Dyads) -> Vector:
-        logs, size = self._logs, len(dyads)
-        u, v = rng.standard_normal((2, dyads.n_nodes))
-        own = rng.standard_normal(size)
-        if len(logs) == 2:
-            z = (
-                _root(logs[1]) * (u[dyads.sender] + u[dyads.receiver])
-                + _root(logs[0] - 2 * logs[1]) * own
-            )
-            return np.exp(z - logs[0] / 2)
-        shared = logs[4] / _root(logs[2]) if logs[2] > 1e-14 else 0.0
-        sends, receives = _root(logs[2]) * u, shared * u + _root(logs[3] - shared**2) * v
-        variance, covariance = logs[0] - logs[2] - logs[3], logs[1] - 2 * logs[4]
-        # One normal moves a pair's two dyads together, and another moves them apart.
-        apart = _shared_by_pair(rng.standard_normal(size), dyads) * np.sign(
-            dyads.sender - dyads.receiver
-        )
-        z = (
-            sends[dyads.sender]
-            + receives[dyads.receiver]
-            + _root((variance + covariance) / 2) * _shared_by_pair(own, dyads)
-            + _root((variance - covariance) / 2) * apart
-        )
-        return np.exp(z - logs[0] / 2)
-
-
-def _root(variance: float) -> float:
-    return float(np.sqrt(max(variance, 0)))
+        return np.exp(dyads.structure.gaussian(rng, dyads, self._logs) - self._logs[0] / 2)
 
 
 def _nearest_logs(wanted: Vector, logs: Vector) -> Vector:
     """The covariances of the Gaussian z whose η lies nearest to `wanted`, by least squares."""
     from scipy.optimize import least_squares  # slow to import, and seldom needed
 
-    def build(roots: Vector) -> Vector:
-        if len(roots) == 2:
-            return np.array([2 * roots[0] ** 2 + roots[1] ** 2, roots[0] ** 2])
-        a, b, c, together, apart = roots
-        sender, receiver = a * a, b * b + c * c
-        total, pair = sender + receiver + together**2 + apart**2, together**2 - apart**2
-        return np.array([total, 2 * a * b + pair, sender, receiver, a * b])
-
+    build = structure_of(logs).from_roots
     start = np.full(len(logs), np.sqrt(max(logs[0], 0.01) / len(logs)))
     with np.errstate(over="ignore"):
         return build(least_squares(lambda roots: np.expm1(build(roots)) - wanted, start).x)

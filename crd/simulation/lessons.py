@@ -8,9 +8,9 @@ import pandas as pd
 from crd.errors import CrdError
 from crd.estimation.arrays import Codes, Vector
 from crd.estimation.parameter_space import CONDITIONS, eigenvalues
-from crd.model import fit, fit_arrays
-from crd.network import Network
-from crd.results import Result
+from crd.network.face import Network
+from crd.results.face import Result
+from crd.results.fitting import fit, fit_arrays
 from crd.simulation.designs import all_dyads
 from crd.simulation.error_models import LogNormal
 

@@ -15,7 +15,7 @@ from crd.estimation.arrays import Matrix
 from crd.estimation.covariances import METHODS, Covariance, covariance, quantile, sandwich
 from crd.estimation.resampling import Progress
 from crd.estimation.solver import solve
-from crd.results import Result
+from crd.results.face import Result
 from crd.simulation.designs import Truth, fitted_design, fitted_errors, paper_design
 from crd.simulation.error_models import ERROR_MODELS, ErrorModel
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from crd.errors import joined
-from crd.formatting import percent
 from crd.simulation.error_models import ERROR_MODELS
 from crd.simulation.study import STUDY_METHODS
+from crd.words.formatting import percent
 
 
 def pooled(

@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 from pydantic import ValidationError
 
-from crd.analysis import Analysis, of_example
 from crd.datasets.catalogue import DATASETS
 from crd.errors import listing
+from crd.sharing.analysis import Analysis, of_example
 from crd.sharing.schema import Choices
 from crd.ui import state
 

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import streamlit as st
 
-from crd import comparison
-from crd.analysis import Analysis, model_line, same_model
+from crd.comparison import fits as comparison
 from crd.diagnostics.battery import LARGE
 from crd.errors import CrdError, joined
-from crd.formatting import number, p_phrase
 from crd.plots.style import SERIES
-from crd.results import Result
-from crd.summary import eta_label
+from crd.results.face import Result, result_record
+from crd.results.summary import eta_label
+from crd.sharing.analysis import Analysis, model_line, same_model
 from crd.ui import show, state
+from crd.words.formatting import number, p_phrase
 
 MOST_DRAWN = len(SERIES)
 MOST_KEPT = MOST_DRAWN - 1
@@ -99,7 +99,9 @@ def kept_list(analysis: Analysis, current: Result | None) -> dict[str, Result]:
 
 def _requested(label: str, fits: list[Result], done: str) -> bool:
     """Slow work starts at once on small networks, and on a click on large ones."""
-    waiting = [each for each in fits if each.n_dyads > LARGE and not each._remembers(done)]
+    waiting = [
+        each for each in fits if each.n_dyads > LARGE and not result_record(each).remembers(done)
+    ]
     return not waiting or st.button(
         label, help="Refits the models without some of the nodes, which takes a while."
     )
@@ -142,7 +144,7 @@ def _nested(smaller: tuple[str, Result], larger: tuple[str, Result]) -> None:
     added = comparison.added_terms(smaller[1], larger[1])
     test, labels = (
         larger[1].wald_test(added),
-        dict(zip(larger[1].params.index, larger[1]._labels, strict=True)),
+        dict(zip(larger[1].params.index, result_record(larger[1]).labels, strict=True)),
     )
     evidence = "clear evidence" if test["p_value"] < 0.05 else "no clear evidence"
     show.notice(

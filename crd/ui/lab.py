@@ -10,15 +10,15 @@ import streamlit as st
 
 from crd import plots
 from crd.estimation.kinds import DIRECTED
-from crd.formatting import number
-from crd.formula.words import capitalised, name_words
 from crd.paper import full_study
+from crd.results.summary import eta_label
 from crd.sharing.tables import TABLE_FORMATS
 from crd.simulation.error_models import ERROR_MODELS, ErrorModel, LogNormal
 from crd.simulation.study import Study
 from crd.simulation.summaries import overview, verdict
-from crd.summary import eta_label
 from crd.ui import show
+from crd.words.formatting import number
+from crd.words.names import capitalised, name_words
 
 PARALLEL_FROM_SECONDS = 20
 MOST_WORKERS = 4

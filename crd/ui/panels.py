@@ -5,23 +5,23 @@ from dataclasses import replace
 import streamlit as st
 
 from crd import plots
-from crd.analysis import Analysis, alpha, outcome_ties
 from crd.datasets.catalogue import DATASETS
 from crd.diagnostics.battery import LARGE
 from crd.errors import CrdError, counted
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
-from crd.findings import findings
 from crd.formula.profiles import covariates
-from crd.formula.words import capitalised, name_words, words
-from crd.inference import SCALES
-from crd.notices import disagreement
-from crd.paper.reproduction import DIFFERENCE, is_papers_model
-from crd.plots import views
+from crd.formula.words import words
+from crd.paper.reproduction import DIFFERENCE
 from crd.plots.layout import MOST_TIES, drawing
-from crd.results import Result
-from crd.summary import baselines, coefficient_rows, eta_rows
+from crd.results.face import Result, findings_of, result_record
+from crd.results.inference import SCALES
+from crd.results.notices import disagreement
+from crd.results.summary import baselines, coefficient_rows, eta_rows
+from crd.sharing import views
+from crd.sharing.analysis import Analysis, alpha, is_papers_model, outcome_ties
 from crd.ui import show, state
+from crd.words.names import capitalised, name_words
 
 UPPER_HEIGHT = 315
 LOWER_HEIGHT = 250
@@ -108,7 +108,7 @@ def with_eta_intervals_if_ready(analysis: Analysis, result: Result) -> Analysis:
     """Refitting without each node is slow on a large network, so there it waits for a click."""
     if not analysis.eta_intervals:
         return analysis
-    waits = result.n_dyads > LARGE and not result._remembers("eta_replicates")
+    waits = result.n_dyads > LARGE and not result_record(result).remembers("eta_replicates")
     if not waits or st.button("Compute the η intervals", help="Refits the model 30 times."):
         try:
             with show.progress("Refitting without each node…") as progress:
@@ -147,7 +147,7 @@ def in_words(analysis: Analysis, result: Result) -> None:
     show.heading("In words")
     level = alpha(analysis)
     found = state.remembered(
-        result, ("findings", level), lambda: findings(result, level, MOST_FINDINGS)
+        result, ("findings", level), lambda: findings_of(result, level, MOST_FINDINGS)
     )
     show.statements((each.subject, each.text) for each in found)
     show.caption("These are associations with the other terms held fixed, not causes.")
@@ -165,7 +165,9 @@ def caution_if_tiny(result: Result) -> None:
 
 def warnings(analysis: Analysis, result: Result) -> None:
     """What must be seen before any number is read."""
-    if notice := state.remembered(result, "disagreement", lambda: disagreement(result)):
+    if notice := state.remembered(
+        result, "disagreement", lambda: disagreement(result_record(result))
+    ):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             show.notice(notice, "warning")
             st.button(
@@ -202,11 +204,14 @@ def tables(analysis: Analysis, result: Result) -> None:
             if len(found) > 1:
                 show.heading(name)
             show.table(
-                coefficient_rows(each, alpha(analysis), analysis.scale), f"Coefficients, {name}"
+                coefficient_rows(result_record(each), alpha(analysis), analysis.scale),
+                f"Coefficients, {name}",
             )
-    if against := baselines(result):
+    if against := baselines(result_record(result)):
         show.caption(against)
-    rows = eta_rows(result, views.eta_intervals(analysis, result), analysis.correlations)
+    rows = eta_rows(
+        result_record(result), views.eta_intervals(analysis, result), analysis.correlations
+    )
     rows.insert(1, "Meaning", [KINDS[name].meaning for name in result.eta.index])
     show.table(rows, "Eta")
     fold = st.expander(
@@ -218,8 +223,9 @@ def tables(analysis: Analysis, result: Result) -> None:
 
 
 def _covariate_labels(result: Result) -> dict[str, str]:
-    assert result._design is not None
-    return {str(each): capitalised(words(each)) for each in covariates(result._design)}
+    design = result_record(result).design
+    assert design is not None
+    return {str(each): capitalised(words(each)) for each in covariates(design)}
 
 
 def chosen_along(result: Result) -> str | None:
@@ -261,7 +267,7 @@ def expected_counts(analysis: Analysis, result: Result) -> None:
         )
     with right, show.explained():
         show.section("Test terms together")
-        names = dict(zip(result.params.index, result._labels, strict=True))
+        names = dict(zip(result.params.index, result_record(result).labels, strict=True))
         chosen = st.multiselect(
             "Terms",
             names,

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import streamlit as st
 
-from crd import columns
-from crd.analysis import Analysis, facts, of_example, of_own_data
 from crd.datasets.catalogue import DATASETS
 from crd.errors import CrdError
 from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
-from crd.formatting import percent
 from crd.formula.picking import Picker, pickers, with_outcome, with_picks
-from crd.results import Result
+from crd.network import columns
+from crd.network.face import network_record
+from crd.results.face import Result
+from crd.sharing.analysis import Analysis, facts, of_example, of_own_data
 from crd.ui import examples, show, state
+from crd.words.formatting import percent
 
 LEVELS = (0.8, 0.9, 0.95, 0.99)
 PICKERS = {
@@ -125,7 +126,7 @@ def _columns(analysis: Analysis) -> None:
     outcome = columns.find(formula.outcome, network.pair_columns)
     numeric = [
         name
-        for name, column in network._columns.items()
+        for name, column in network_record(network).columns.items()
         if columns.is_numeric(column) or name == outcome
     ]
     st.selectbox(

@@ -7,14 +7,15 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from crd.analysis import Analysis, model_arguments, of_example, same_model
 from crd.datasets.catalogue import DATASETS, is_available
 from crd.errors import CrdError
 from crd.formula.parsing import Formula, parse
-from crd.model import fit
-from crd.reading.draft import Draft
+from crd.network.face import fingerprint
 from crd.reading.formats import File
-from crd.results import Result
+from crd.results.face import Result, result_record
+from crd.results.fitting import fit
+from crd.sharing.analysis import Analysis, model_arguments, of_example, same_model
+from crd.ui.draft import Draft
 
 T = TypeVar("T")
 
@@ -54,7 +55,7 @@ def analysis() -> Analysis:
 
 
 def slot(of: Analysis) -> str:
-    return of.dataset or of.network._fingerprint
+    return of.dataset or fingerprint(of.network)
 
 
 def change(**choices: Any) -> None:
@@ -158,7 +159,8 @@ def _trim(fits: dict[Hashable, dict[str, Result] | CrdError]) -> None:
         held += (
             0
             if isinstance(found, CrdError)
-            else found["poisson"]._fit.problem.X.nbytes + 48 * found["poisson"].n_dyads
+            else result_record(found["poisson"]).fit.problem.X.nbytes
+            + 48 * found["poisson"].n_dyads
         )
         if age >= MOST_FITS or (age and held > MOST_FIT_BYTES):
             del fits[key]
@@ -166,7 +168,7 @@ def _trim(fits: dict[Hashable, dict[str, Result] | CrdError]) -> None:
 
 def remembered(of: Result, key: Hashable, compute: Callable[[], T]) -> T:
     """Compute something once for a fit and its interval method."""
-    return of._remembered((key, of.vcov), compute)
+    return result_record(of).remembered((key, of.vcov), compute)
 
 
 def widget(

@@ -7,14 +7,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from crd.analysis import Analysis, facts
-from crd.building.edges import ABSENT
 from crd.errors import counted, listing
-from crd.formatting import amount
-from crd.network import Network
+from crd.network.edges import ABSENT
+from crd.network.face import Network
+from crd.network.ties import ties
 from crd.plots import graph
 from crd.reading.assembly import NO_SHEET
-from crd.reading.draft import Draft
 from crd.reading.formats import File
 from crd.reading.guessing import main_table
 from crd.reading.matrices import SENDERS_IN
@@ -22,8 +20,10 @@ from crd.reading.options import Options
 from crd.reading.shapes import NODE_TEMPLATE, SHAPES
 from crd.reading.text import SEPARATORS
 from crd.reading.values import DECIMALS
-from crd.ties import ties
+from crd.sharing.analysis import Analysis, facts
 from crd.ui import navigation, show, state
+from crd.ui.draft import Draft
+from crd.words.formatting import amount
 
 SLOTS = {
     "main": (

@@ -9,8 +9,9 @@ import pytest
 
 import crd
 from crd import locations
-from crd.datasets import download, village
+from crd.datasets import download
 from crd.datasets.catalogue import DATASETS
+from crd.simulation import village
 from tests.support import ROOT
 
 CONTENT = b"an invented file " * 1000

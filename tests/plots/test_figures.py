@@ -6,10 +6,10 @@ import pytest
 
 import crd
 from crd import plots
-from crd.analysis import of_own_data
 from crd.diagnostics.battery import all_checks
 from crd.plots import graph, style
 from crd.plots import lessons as lesson_figures
+from crd.sharing.analysis import of_own_data
 from crd.simulation import lessons
 from tests.support import awkward_tables, close, random_network
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 import crd
-from crd.reading.draft import Draft
 from crd.reading.formats import File
 from crd.reading.reader import open_file
 from crd.reading.shapes import NODE_TEMPLATE, SHAPES
+from crd.ui.draft import Draft
 from tests.support import INPUTS, TOWNS, matches
 
 BY_COUNT = "count ~ sender(size) + km"

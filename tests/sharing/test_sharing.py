@@ -19,9 +19,9 @@ from matplotlib.image import imread
 
 import crd
 from crd import plots, sharing
-from crd.analysis import of_example, of_own_data
 from crd.reading.formats import File
 from crd.sharing import Analysis
+from crd.sharing.analysis import of_example, of_own_data
 from tests.support import AWKWARD, ROOT, TOWNS, awkward_tables, close, matches, towns
 
 # Written once by the first release. It must open in every later one, and is never written again.

@@ -8,10 +8,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import crd
-from crd.analysis import of_example
 from crd.datasets.catalogue import DATASETS
 from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
+from crd.sharing.analysis import of_example
 from crd.ui import state
 from crd.ui.controls import in_app_words
 from crd.ui.navigation import PAGES, UNEXPECTED

@@ -1,1 +1,0 @@
-"""Tables, matrices and graphs in memory → `Network`."""

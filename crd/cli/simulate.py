@@ -1,0 +1,72 @@
+"""`crd simulate`: a coverage study."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from rich.console import Console
+from rich.progress import Progress
+from typer import Option
+
+from crd.cli.data import analysis_of
+from crd.cli.terminal import option, tell
+from crd.errors import CrdError
+from crd.results import summary
+from crd.results.face import Result
+from crd.sharing.files import write_whole
+from crd.sharing.tables import csv_text
+from crd.simulation.designs import fitted_errors
+from crd.simulation.error_models import ERROR_MODELS
+from crd.simulation.study import DEFAULT_METHODS, STUDY_METHODS, coverage_study
+from crd.simulation.summaries import overview
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None]]:
+    with Progress(console=Console(stderr=True)) as bar:
+        task = bar.add_task("Simulating", total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def simulate(
+    design: Annotated[
+        str, Option(help='"paper", or a saved analysis or data set whose fit becomes the truth.')
+    ] = "paper",
+    sizes: Annotated[str, Option(help="Numbers of nodes, with commas.")] = "20,50",
+    errors: Annotated[str | None, option("Error models, with commas", ERROR_MODELS)] = None,
+    methods: Annotated[str, Option(help=f"With commas: {', '.join(STUDY_METHODS)}.")] = ",".join(
+        DEFAULT_METHODS
+    ),
+    designs: Annotated[int, Option(help="Draws of the paper's covariates at each size.")] = 5,
+    replicates: Annotated[int, Option(help="Simulated networks for each design.")] = 200,
+    seed: Annotated[int, Option(help="The same seed gives the same result.")] = 1,
+    workers: Annotated[int, Option(help="Processes; -1 for one a core.")] = -1,
+    output: Annotated[str | None, option("Write the full table to this CSV file")] = None,
+) -> None:
+    """Run a coverage study, and print its summary."""
+    try:
+        numbers = [int(size) for size in sizes.split(",")]
+    except ValueError:
+        raise CrdError(f'--sizes is "{sizes}". Give whole numbers with commas: 20,50.') from None
+    if output and not Path(output).expanduser().parent.is_dir():
+        raise CrdError(f"The folder of {output} does not exist. Make it, or choose another.")
+    truth = design if design == "paper" else analysis_of(design, None, {}).fit()
+    if isinstance(truth, Result) and errors is None:
+        for notice in fitted_errors(truth).notices:
+            tell(f"Notice: {notice}")
+    with _progress_bar() as progress:
+        table = coverage_study(
+            truth,
+            sizes=numbers,
+            errors=(errors and errors.split(",")) or None,
+            methods=methods.split(","),
+            designs=designs,
+            replicates=replicates,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+    print("\n".join(summary.aligned(overview(table))))
+    if output:
+        write_whole(output, csv_text(table, "%.6g").encode())

@@ -1,0 +1,1 @@
+"""Nodes and dyads: the record, its public face, and how tables, matrices and graphs become one."""

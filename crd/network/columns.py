@@ -1,0 +1,183 @@
+"""What a column holds: numbers, categories, or numbers with a slip in them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from crd.errors import CrdError, listing
+from crd.estimation.arrays import Vector
+from crd.network.ids import label, tidy_text
+
+GUESSED = "is taken as the counts, and not"
+COUNT_NAMES = frozenset(
+    [
+        "count",
+        "counts",
+        "weight",
+        "weights",
+        "n",
+        "y",
+        "freq",
+        "frequency",
+        "value",
+        "number",
+        "outcome",
+        "strength",
+        "times",
+    ]
+)
+# A column whose name holds one of these words is unlikely to be the counts.
+NOT_COUNT_WORDS = frozenset(
+    [
+        "id",
+        "did",
+        "row",
+        "index",
+        "code",
+        "year",
+        "month",
+        "day",
+        "date",
+        "time",
+        "timestamp",
+        "hour",
+        "week",
+        "wave",
+        "exposure",
+        "offset",
+        "days",
+        "age",
+        "distance",
+        "dist",
+        "km",
+        "observer",
+        "session",
+        "bout",
+        "trial",
+        "round",
+        "site",
+        "duration",
+    ]
+)
+
+
+def name_key(name: object) -> str:
+    """A column name as it is compared: lower case, letters and digits only."""
+    return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def words_of(name: str) -> list[str]:
+    return [word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)]
+
+
+def find(name: object, known: Iterable[str]) -> str | None:
+    """The known name that `name` means: itself, or the only one that differs just in case."""
+    names, wanted = list(known), tidy_text(name)
+    if wanted in names:
+        return wanted
+    alike = [each for each in names if each.casefold() == wanted.casefold()]
+    return alike[0] if len(alike) == 1 else None
+
+
+def standard_table(table: pd.DataFrame, what: str) -> pd.DataFrame:
+    """The same table with text names, which must differ, and a plain index."""
+    if not isinstance(table, pd.DataFrame):
+        raise CrdError(f"{what} must be a pandas DataFrame. For a file, use crd.read_network.")
+    names = pd.Index([tidy_text(name) for name in table.columns])
+    if names.has_duplicates:
+        raise CrdError(
+            f'{what} has two columns named "{names[names.duplicated()][0]}". Rename one.'
+        )
+    return table.set_axis(names, axis=1).reset_index(drop=True)
+
+
+def standard(column: pd.Series) -> pd.Series:
+    """A column as floats, or else as categories of text. Blanks are NaN in both."""
+    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
+        return column.astype(float)
+    if column.dtype == object:
+        column = column.map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
+        if pd.api.types.infer_dtype(column) in _NUMERIC_OBJECTS:
+            return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), column.index)
+    codes, values = pd.factorize(column)
+    texts = pd.Categorical([label(value) or None for value in values] + [None])
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        order = dict.fromkeys(map(label, column.cat.categories))
+        texts = texts.reorder_categories([text for text in order if text in texts.categories])
+    return pd.Series(texts.take(codes), column.index)
+
+
+_NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
+
+
+def is_numeric(column: pd.Series) -> bool:
+    return not isinstance(column.dtype, pd.CategoricalDtype)
+
+
+def numbers(column: pd.Series) -> Vector:
+    """The numbers of a standard column; NaN for blanks and for text."""
+    if is_numeric(column):
+        return column.to_numpy()
+    parsed = pd.to_numeric(pd.Series(column.cat.categories, dtype=object), errors="coerce")
+    return np.append(parsed.to_numpy(dtype=float), np.nan)[column.cat.codes.to_numpy()]
+
+
+def first_text(column: pd.Series) -> int | None:
+    """The first row that holds something other than a number or a blank."""
+    if is_numeric(column):
+        return None
+    text = np.isnan(numbers(column)) & column.notna().to_numpy()
+    return int(text.argmax()) if text.any() else None
+
+
+def mostly_numbers(column: pd.Series) -> bool:
+    return is_numeric(column) or 2 * np.isfinite(numbers(column)).sum() > column.count()
+
+
+@dataclass(frozen=True, order=True)
+class Candidate:
+    """A column that could be the counts. The likeliest sorts first."""
+
+    unnamed: bool
+    unlikely: bool
+    fractional: bool
+    binary: bool
+    position: int
+    name: str
+
+
+def outcome_candidates(table: pd.DataFrame) -> list[Candidate]:
+    found = []
+    for position, name in enumerate(table):
+        sample = table[name].iloc[:: max(len(table) // 5000, 1)]
+        named = name_key(name) in COUNT_NAMES
+        if not (named or mostly_numbers(sample)):
+            continue
+        values = numbers(sample)
+        values = values[np.isfinite(values)] if np.isfinite(values).any() else np.array([-1.0])
+        # Dates and timestamps are whole numbers too, but all are huge and of one size.
+        dated = values.min() > max(1e7, values.max() / 2)
+        worded = bool(
+            NOT_COUNT_WORDS.intersection(words_of(name))
+        ) and not COUNT_NAMES.intersection(words_of(name))
+        unlikely = not named and bool(worded or dated or (values < 0).mean() > 0.1)
+        fractional = bool(np.mean((values >= 0) & (values % 1 == 0)) <= 0.9)
+        found.append(
+            Candidate(not named, unlikely, fractional, bool(values.max() <= 1), position, name)
+        )
+    return sorted(found)
+
+
+def outcome_notice(candidates: list[Candidate], taken: str) -> list[str]:
+    """A notice if another column of whole numbers could as well be the counts."""
+    rivals = [
+        each.name
+        for each in candidates
+        if each.name != taken and not (each.fractional or each.binary)
+    ]
+    if not rivals:
+        return []
+    return [f'"{taken}" {GUESSED} {listing(rivals, 3)}. The option outcome changes that.']

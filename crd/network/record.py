@@ -1,0 +1,150 @@
+"""The plain record behind `Network`, and reading its columns."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from crd.errors import CrdError, suggestion
+from crd.estimation.arrays import Codes, Mask, Vector
+from crd.estimation.structures import Structure
+from crd.network import columns
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkRecord:
+    """A row of `columns` is a dyad, whose `sender` and `receiver` are positions in `nodes`."""
+
+    nodes: pd.DataFrame
+    structure: Structure
+    outcome: str
+    notices: tuple[str, ...]
+    sender: Codes
+    receiver: Codes
+    columns: pd.DataFrame
+    # Dyads that the edge table left out count as zero, and have no value in its other columns.
+    unlisted: Mask | None = None
+    listed_only: tuple[str, ...] = ()
+    summed: bool = False
+    # The file, and each dyad's line in it (0 for none), for messages.
+    source: str = ""
+    lines: Codes | None = None
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def n_dyads(self) -> int:
+        return len(self.sender)
+
+    @property
+    def pair_columns(self) -> tuple[str, ...]:
+        return tuple(self.columns)
+
+
+def dyad_name(network: NetworkRecord, row: int) -> str:
+    ids, arrow = network.nodes.index, network.structure.arrow
+    return f"{ids[network.sender[row]]} {arrow} {ids[network.receiver[row]]}"
+
+
+def place(network: NetworkRecord, row: int) -> str:
+    """Where a dyad stands: its file and line if known, and its nodes."""
+    line = 0 if network.lines is None else network.lines[row]
+    where = ", ".join(filter(None, [network.source, f"line {line}" if line else ""]))
+    return f"{where} ({dyad_name(network, row)})" if where else dyad_name(network, row)
+
+
+def pair_column(network: NetworkRecord, name: str) -> str:
+    """The network's own spelling of a pair column's name."""
+    found = columns.find(name, network.pair_columns)
+    if found is not None:
+        return found
+    if columns.find(name, network.nodes) is not None:
+        terms = (
+            "sender({0}), receiver({0})"
+            if network.structure.directed
+            else "total({0}), absdiff({0})"
+        )
+        raise CrdError(
+            f'"{name}" belongs to nodes, not to pairs. In a formula, write {terms.format(name)} '
+            f"or same({name})."
+        )
+    raise CrdError(f'There is no pair column "{name}". {suggestion(name, network.pair_columns)}')
+
+
+def pair_numbers(network: NetworkRecord, name: str) -> Vector:
+    """A pair column that must hold finite numbers or blanks."""
+    column = network.columns[name]
+    values, row = columns.numbers(column), columns.first_text(column)
+    if row is None and np.isinf(values).any():
+        row = int(np.isinf(values).argmax())
+    if row is not None:
+        raise not_a_number(place(network, row), name, column.iloc[row])
+    return values
+
+
+def not_a_number(where: str, name: str, cell: object) -> CrdError:
+    return CrdError(
+        f'{where}: {name} is "{cell}", which is not a number. Correct it, or leave it blank if it '
+        "is unknown."
+    )
+
+
+def negative_count(where: str, name: str, value: float) -> CrdError:
+    return CrdError(
+        f"{where}: {name} is {value:g}, but counts cannot be negative. Correct it, or leave it "
+        "blank if it is unknown."
+    )
+
+
+def counts(network: NetworkRecord, name: str | None = None) -> Vector:
+    """The outcome of each dyad: zero where unlisted, NaN where blank."""
+    name = pair_column(network, network.outcome if name is None else name)
+    if network.summed and name != network.outcome and name in network.listed_only:
+        raise CrdError(
+            f'Repeated rows were added up in "{network.outcome}", not in "{name}". '
+            f'Load the data again with "{name}" as the outcome.'
+        )
+    values = pair_numbers(network, name)
+    if (values < 0).any():
+        row = int((values < 0).argmax())
+        raise negative_count(place(network, row), name, values[row])
+    if network.unlisted is not None and name in network.listed_only:
+        values = np.where(network.unlisted, 0.0, values)
+    return values
+
+
+def known_for_all(network: NetworkRecord, name: str) -> bool:
+    return network.unlisted is None or name not in network.listed_only
+
+
+def require_known_for_all(network: NetworkRecord, name: str) -> None:
+    if not known_for_all(network, name):
+        raise CrdError(
+            f'"{name}" is known only for the listed pairs. Dropping the rest would drop the '
+            f'zeros and bias the fit. Supply "{name}" for all pairs, leave it out of the model, '
+            'or declare unlisted pairs missing (absent="missing").'
+        )
+
+
+def content_hash(network: NetworkRecord) -> str:
+    """A hash of the content, to key caches and to tell networks apart."""
+    digest = hashlib.sha256()
+    facts = (
+        network.structure.name,
+        network.outcome,
+        network.listed_only,
+        network.notices,
+        network.summed,
+    )
+    digest.update(repr((*facts, list(network.nodes.index))).encode())
+    for table in (network.nodes, network.columns):
+        for name, column in table.items():
+            numeric = columns.is_numeric(column)
+            digest.update(repr((name, numeric or list(column.cat.categories))).encode())
+            digest.update(np.ascontiguousarray(column if numeric else column.cat.codes).data)
+    for array in (network.sender, network.receiver, network.unlisted):
+        digest.update(b"" if array is None else np.ascontiguousarray(array).data)
+    return digest.hexdigest()

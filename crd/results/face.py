@@ -1,0 +1,168 @@
+"""`Result`, the public face of a `ResultRecord`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from crd.arguments import require_type
+from crd.estimation.covariances import p_values, quantile
+from crd.estimation.resampling import Progress
+from crd.results import inference, summary
+from crd.results.findings import Finding, findings
+from crd.results.notices import fit_notices
+from crd.results.record import ResultRecord, index_of, with_known_eta, with_method
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A fitted model, as `fit`, `fit_arrays` and `evaluate` return it.
+
+    Attributes
+    ----------
+    params, bse, pvalues : Series
+        Coefficients, standard errors and two-sided p-values, in formula order.
+    eta : Series
+        The covariances of the latent errors; NaN, with a notice, where one is not estimable.
+    vcov : str
+        The interval method.
+
+    Examples
+    --------
+    >>> result = crd.fit("gifts ~ sender(game)", crd.datasets.load("village"))
+    >>> list(result.tidy().columns)
+    ['term', 'label', 'estimate', 'std_error', 'statistic', 'p_value', 'lower', 'upper']
+    >>> result.with_vcov("adjusted").vcov
+    'adjusted'
+    """
+
+    _record: ResultRecord
+
+    @property
+    def vcov(self) -> str:
+        return self._record.vcov
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series(self._record.fit.params, self._record.terms, name="estimate")
+
+    @property
+    def bse(self) -> pd.Series:
+        return pd.Series(self._record.covariance.errors, self._record.terms, name="std_error")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        statistic = self._record.fit.params / self._record.covariance.errors
+        return pd.Series(
+            p_values(statistic, self._record.covariance.df), self._record.terms, name="p_value"
+        )
+
+    @property
+    def eta(self) -> pd.Series:
+        """The adjusted η under `vcov="adjusted"`, and the paper's otherwise."""
+        return inference.by_kind(self._record, self._record.eta.values, "eta")
+
+    @property
+    def eta_raw(self) -> pd.Series:
+        """`eta` before the corrections that make it a possible covariance."""
+        return inference.by_kind(self._record, self._record.eta.raw, "eta_raw")
+
+    @property
+    def eta_correlations(self) -> pd.Series:
+        """η_m / η₁; NaN if η₁ is zero."""
+        return inference.eta_correlations(self._record)
+
+    @property
+    def objective(self) -> float:
+        """Σ(y log μ − μ). A pseudo-likelihood: not for AIC or likelihood-ratio tests."""
+        return self._record.fit.objective
+
+    @property
+    def n_nodes(self) -> int:
+        return self._record.fit.problem.dyads.n_nodes
+
+    @property
+    def n_dyads(self) -> int:
+        return len(self._record.fit.mean)
+
+    @property
+    def link(self) -> str:
+        return self._record.fit.problem.link.name
+
+    @property
+    def ceiling(self) -> float | None:
+        return self._record.fit.problem.ceiling
+
+    @cached_property
+    def notices(self) -> tuple[str, ...]:
+        """What was assumed or left out, and warnings about the intervals."""
+        return tuple(fit_notices(self._record))
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Intervals at level 1 − alpha, in the columns `lower` and `upper`."""
+        reach = quantile(alpha, self._record.covariance.df) * self._record.covariance.errors
+        bounds = self._record.fit.params[:, None] + reach[:, None] * (-1, 1)
+        return pd.DataFrame(bounds, self._record.terms, index_of(("lower", "upper")), copy=False)
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance matrix of the coefficients."""
+        return pd.DataFrame(self._record.covariance.matrix, self._record.terms, self._record.terms)
+
+    def tidy(self, alpha: float = 0.05, scale: str = "raw") -> pd.DataFrame:
+        """A row for each coefficient.
+
+        `scale` is "raw", "sd" (per standard deviation of the term) or "ratio" (e^β, for the
+        exponential link). The last two leave the intercept out.
+        """
+        return inference.coefficient_table(self._record, alpha, scale)
+
+    def summary(self, alpha: float = 0.05) -> str:
+        """The fit as plain text."""
+        return summary.text(self._record, alpha)
+
+    def findings(self, alpha: float = 0.05) -> list[str]:
+        """The result in sentences, as the app words it."""
+        return list(map(str, findings(self._record, alpha)))
+
+    def with_vcov(self, vcov: str, eta: Any = None) -> "Result":
+        """The same fit with other intervals. A known `eta` gives the paper's oracle."""
+        if eta is None:
+            return Result(with_method(self._record, vcov))
+        return Result(with_known_eta(self._record, vcov, eta))
+
+    def predict(self, along: str | None = None, alpha: float = 0.05) -> pd.DataFrame:
+        """Expected counts (`mean`) with intervals for them (`lower`, `upper`).
+
+        By default there is a row for each fitted dyad. With `along`, such as "sender(game)",
+        that covariate runs over its range at an exposure of 1, with the others at their averages.
+        """
+        return inference.predictions(self._record, along, alpha)
+
+    def wald_test(self, terms: str | Sequence[str]) -> pd.Series:
+        """Test that the coefficients of these terms are all zero: `statistic`, `df`, `p_value`."""
+        return inference.wald_test(self._record, terms)
+
+    def eta_intervals(
+        self, alpha: float = 0.05, correlations: bool = False, progress: Progress = None
+    ) -> pd.DataFrame:
+        """Approximate jackknife intervals for η, or for η_m / η₁.
+
+        They surround the column `estimate`: the adjusted η before it is made valid. Refits with
+        no answer are counted in `failed_refits`. `progress` is called with the share done.
+        """
+        return inference.eta_intervals(self._record, alpha, correlations, progress)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def result_record(result: Result) -> ResultRecord:
+    require_type(result, Result, "a result of crd.fit")
+    return result._record  # noqa: SLF001
+
+
+def findings_of(result: Result, alpha: float = 0.05, most: int | None = None) -> list[Finding]:
+    """The findings with their subjects apart, for the app and the reports."""
+    return findings(result_record(result), alpha, most)

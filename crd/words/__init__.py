@@ -1,0 +1,1 @@
+"""Numbers and names as users read them."""
