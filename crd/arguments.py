@@ -33,3 +33,9 @@ def whole_number(value: Any, what: str, least: int, most: int) -> int:
 def require_type(value: Any, kind: Any, way_out: str) -> None:
     if not isinstance(value, kind):
         raise CrdError(f"This needs {way_out}, and was given a {type(value).__name__}.")
+
+
+def texts_by_name(texts: Any, what: str) -> dict[str, str]:
+    if not isinstance(texts, Mapping | None):
+        raise CrdError(f'{what} must give each name its text, as in {{"km": "Distance"}}.')
+    return {str(name): str(text) for name, text in (texts or {}).items()}

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 import crd
 
 ROOT = Path(__file__).parent.parent
-INPUTS = ROOT / "tests" / "inputs"
+INPUTS, STUDIES, FIELD = (ROOT / "tests" / name for name in ("inputs", "studies", "field"))
 # From a separate implementation; the food_exp coefficients also agree with R's glm.
 REFERENCE = json.loads((ROOT / "tests" / "reference_fits.json").read_text())
+STUDY_REFERENCE = json.loads((ROOT / "tests" / "reference_studies.json").read_text())
 TOWNS = "visits ~ sender(size) + km"
 
 

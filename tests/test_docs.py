@@ -106,7 +106,7 @@ def test_the_docs_list_every_alternative_flag_and_limit():
         "command-line.md": [f"`{flag}" for flag in flags],
         "intervals.md": [f"`{name}`" for name in METHODS],
         "method.md": [f"`{name}`" for name in LINKS],
-        "python.md": [f"`{name}(" for name in (*NODE_TERMS, *TRANSFORMS)],
+        "formulas.md": [f"`{name}(" for name in (*NODE_TERMS, *TRANSFORMS)],
         "data.md": [f"| {size:,}" for size in sizes],
     }
     assert [

@@ -42,7 +42,14 @@ def require_enough_nodes(n_nodes: int) -> None:
 class Dyads:
     """The observed dyads. Nodes are renumbered from 0; `codes` keeps the numbers as given."""
 
-    def __init__(self, sender: Codes, receiver: Codes, structure: Structure | bool = True) -> None:
+    def __init__(
+        self,
+        sender: Codes,
+        receiver: Codes,
+        structure: Structure | bool = True,
+        wave: Codes | None = None,
+    ) -> None:
+        self.wave = wave
         self.codes, self.sender, self.receiver = _renumber(sender, receiver)
         self.n_nodes = len(self.codes)
         self.structure = structure if isinstance(structure, Structure) else one_mode(structure)
@@ -54,6 +61,9 @@ class Dyads:
 
     def __len__(self) -> int:
         return len(self.sender)
+
+    def parts(self) -> "tuple[Dyads, Dyads, Codes]":
+        return self, self, np.arange(len(self))
 
     def subset(self, keep: Mask) -> "Dyads":
         return Dyads(self.sender[keep], self.receiver[keep], self.structure)

@@ -1,6 +1,6 @@
 """The ways in which two dyads can share nodes. Each has one covariance η."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Kind:
     own: int = 0
     reverse: int = 0
     sums: tuple[tuple[int, int], ...] = ()
+    # Whether the two dyads lie in different waves.
+    lasting: bool = False
 
     def rests_on(self, ends: tuple[int, ...]) -> bool:
         """Whether it comes from what a node does at one of these ends."""
@@ -83,4 +85,18 @@ UNDIRECTED = (
         sums=((0, 0), (0, 1), (1, 0), (1, 1)),
     ),
 )
-KINDS = {kind.name: kind for kind in (*DIRECTED, *UNDIRECTED)}
+TWO_MODE = (VARIANCE, DIRECTED[2], DIRECTED[3])
+
+
+def across_waves(kind: Kind) -> Kind:
+    return replace(
+        kind,
+        name=f"lasting_{kind.name}",
+        label=f"Lasting {kind.label.lower()}",
+        meaning=f"the part of “{kind.label.lower()}” that lasts from one wave to another",
+        lasting=True,
+    )
+
+
+_WITHIN = (*DIRECTED, *UNDIRECTED)
+KINDS = {kind.name: kind for kind in (*_WITHIN, *map(across_waves, _WITHIN))}

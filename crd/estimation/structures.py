@@ -22,6 +22,9 @@ class Rows(Protocol):
 
     def __len__(self) -> int: ...
 
+    def parts(self) -> "tuple[Rows, Rows, Codes]":
+        """With waves: each node and wave as a node; each dyad once; and each row's dyad there."""
+
 
 class Structure(ABC):
     """A kind of network. Other code asks it, and does not branch on a flag."""
@@ -32,6 +35,10 @@ class Structure(ABC):
     directed = True
     # A node's parts, each with the ends (0 sends, 1 receives) at which the node plays it.
     roles: Mapping[str, tuple[int, ...]] = {"sender": (0,), "receiver": (1,)}
+    # Whether senders and receivers are different things, and whether j → i can stand beside i → j.
+    two_mode = False
+    reciprocal = False
+    has_waves = False
     row_noun = "dyad"
     arrow = "→"
     ends = ("Sender", "Receiver")
@@ -39,6 +46,11 @@ class Structure(ABC):
     def __reduce__(self) -> tuple[object, ...]:
         """Each structure exists once, in a worker process too."""
         return _named, (self.name,)
+
+    @property
+    def base(self) -> "Structure":
+        """The structure of a single wave."""
+        return self
 
     @abstractmethod
     def made_valid(self, eta: Vector) -> Vector:
@@ -78,6 +90,7 @@ class Structure(ABC):
 class Directed(Structure):
     name = "directed"
     kinds = kinds.DIRECTED
+    reciprocal = True
 
     def made_valid(self, eta: Vector) -> Vector:
         nodes = without_negative_eigenvalues(np.array([[eta[2], eta[4]], [eta[4], eta[3]]]))
@@ -147,6 +160,70 @@ class Undirected(Structure):
         return eta[0] + eta[1] * np.array([2 * (n - 2), n - 4, -2])
 
 
+class TwoMode(Structure):
+    """Senders and receivers have different node codes."""
+
+    name = "two-mode"
+    kinds = kinds.TWO_MODE
+    two_mode = True
+
+    def made_valid(self, eta: Vector) -> Vector:
+        sides = np.maximum(eta[1:], 0.0)
+        return np.array([max(eta[0], sides.sum()), *sides])
+
+    def from_roots(self, roots: Vector) -> Vector:
+        return np.array([roots @ roots, roots[1] ** 2, roots[2] ** 2])
+
+    def gaussian(self, rng: Generator, rows: Rows, eta: Vector) -> Vector:
+        node = rng.standard_normal(rows.n_nodes)
+        own = _root(eta[0] - eta[1] - eta[2]) * rng.standard_normal(len(rows))
+        return _root(eta[1]) * node[rows.sender] + _root(eta[2]) * node[rows.receiver] + own
+
+    def modes(self, rows: Rows) -> list[Codes]:
+        return [np.flatnonzero(np.bincount(end)) for end in (rows.sender, rows.receiver)]
+
+    def jackknife_factor(self, size: int) -> float:
+        return (size - 1) / size
+
+
+class OverWaves(Structure):
+    """Another structure, seen several times. Its η are those within a wave, then those across."""
+
+    has_waves = True
+
+    def __init__(self, base: Structure) -> None:
+        self._base = base
+        self.name = f"{base.name} with waves"
+        self.kinds = (*base.kinds, *map(kinds.across_waves, base.kinds))
+        self.directed, self.two_mode = base.directed, base.two_mode
+        self.reciprocal, self.roles = base.reciprocal, base.roles
+        self.row_noun, self.arrow, self.ends = base.row_noun, base.arrow, base.ends
+
+    @property
+    def base(self) -> Structure:
+        return self._base
+
+    def made_valid(self, eta: Vector) -> Vector:
+        within, across = np.split(eta, 2)
+        lasting = self.base.made_valid(across)
+        return np.append(lasting + self.base.made_valid(within - lasting), lasting)
+
+    def from_roots(self, roots: Vector) -> Vector:
+        fresh, lasting = map(self.base.from_roots, np.split(roots, 2))
+        return np.append(fresh + lasting, lasting)
+
+    def gaussian(self, rng: Generator, rows: Rows, eta: Vector) -> Vector:
+        (within, lasting), (apart, pooled, dyad) = np.split(eta, 2), rows.parts()
+        fresh = self.base.gaussian(rng, apart, within - lasting)
+        return fresh + self.base.gaussian(rng, pooled, lasting)[dyad]
+
+    def modes(self, rows: Rows) -> list[Codes]:
+        return self.base.modes(rows)
+
+    def jackknife_factor(self, size: int) -> float:
+        return self.base.jackknife_factor(size)
+
+
 def _root(variance: float) -> float:
     return float(np.sqrt(max(variance, 0)))
 
@@ -157,8 +234,8 @@ def shared_by_pair(values: Vector, rows: Rows) -> Vector:
     return values[np.where(rows.reverse < 0, own, np.minimum(own, rows.reverse))]
 
 
-DIRECTED, UNDIRECTED = Directed(), Undirected()
-STRUCTURES = {each.name: each for each in (DIRECTED, UNDIRECTED)}
+DIRECTED, UNDIRECTED, TWO_MODE = _SINGLE = Directed(), Undirected(), TwoMode()
+STRUCTURES = {each.name: each for each in (*_SINGLE, *map(OverWaves, _SINGLE))}
 
 
 def _named(name: str) -> Structure:
@@ -167,6 +244,10 @@ def _named(name: str) -> Structure:
 
 def one_mode(directed: bool) -> Structure:
     return DIRECTED if directed else UNDIRECTED
+
+
+def with_waves(base: Structure) -> Structure:
+    return STRUCTURES[f"{base.base.name} with waves"]
 
 
 def structure_of(eta: Vector) -> Structure:

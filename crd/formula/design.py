@@ -24,6 +24,7 @@ from crd.network.record import (
     place,
     require_known_for_all,
 )
+from crd.words.labels import NO_LABELS, Labels
 from crd.words.names import capitalised
 
 
@@ -42,8 +43,9 @@ class Column:
         )
         return ":".join(named) or "Intercept"
 
-    @property
-    def label(self) -> str:
+    def label(self, labels: Labels = NO_LABELS) -> str:
+        if own := labels.terms.get(self.name):
+            return own
         named = (
             words(factor) + ("" if level is None else f": {level}") for factor, level in self.parts
         )
@@ -65,10 +67,17 @@ class Design:
     offset_name: str | None
     scales: dict[Expression, tuple[float, float]]
     notices: tuple[str, ...]
+    # The condition that picks the dyads, as given and in words.
+    where: str | None = None
+    subset: str = ""
 
 
 def build_design(
-    text: str, data: Network, exposure: str | None = None, offset: str | None = None
+    text: str,
+    data: Network,
+    exposure: str | None = None,
+    offset: str | None = None,
+    where: str | None = None,
 ) -> Design:
     network = network_record(data)
     formula = parse(text)

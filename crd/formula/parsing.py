@@ -71,6 +71,8 @@ class Formula:
     outcome: str
     terms: tuple[Term, ...]
     intercept: bool = True
+    # The roles after "|", for each of which every node has a term that is not reported.
+    absorbed: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         right = " + ".join(map(term_text, self.terms)) or "1"

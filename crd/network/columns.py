@@ -113,6 +113,18 @@ def standard(column: pd.Series) -> pd.Series:
 _NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
 
 
+def spelled(texts: pd.Series) -> pd.Series:
+    """Numbers that keep their spelling, as 1.1 beside 1.10: categories only where so asked.
+
+    A standard column of categories is never ordered, so that flag marks these.
+    """
+    return texts.astype("category").cat.as_ordered()
+
+
+def is_spelled(column: pd.Series) -> bool:
+    return not is_numeric(column) and bool(column.cat.ordered)
+
+
 def is_numeric(column: pd.Series) -> bool:
     return not isinstance(column.dtype, pd.CategoricalDtype)
 

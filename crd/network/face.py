@@ -10,6 +10,7 @@ from crd.errors import CrdError, counted
 from crd.network.edges import from_edges, to_edges
 from crd.network.graphs import from_networkx, to_networkx
 from crd.network.matrices import from_matrix
+from crd.network.questions import Question
 from crd.network.record import NetworkRecord, content_hash
 
 
@@ -129,6 +130,10 @@ class Network:
     @property
     def notices(self) -> tuple[str, ...]:
         return self._record.notices
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return self._record.questions
 
     @property
     def n_nodes(self) -> int:

@@ -10,6 +10,8 @@ from crd.errors import CrdError, suggestion
 from crd.estimation.arrays import Codes, Mask, Vector
 from crd.estimation.structures import Structure
 from crd.network import columns
+from crd.network.questions import Question
+from crd.network.study import Groups, Layers, Sides, Waves
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,13 @@ class NetworkRecord:
     # The file, and each dyad's line in it (0 for none), for messages.
     source: str = ""
     lines: Codes | None = None
+    groups: Groups | None = None
+    waves: Waves | None = None
+    layers: Layers | None = None
+    sides: Sides | None = None
+    questions: tuple[Question, ...] = ()
+    # What the nodes are, in the plural.
+    members: str = "nodes"
 
     @property
     def n_nodes(self) -> int:
@@ -42,6 +51,15 @@ class NetworkRecord:
     @property
     def pair_columns(self) -> tuple[str, ...]:
         return tuple(self.columns)
+
+
+def node_rows(network: NetworkRecord) -> tuple[pd.DataFrame, Codes, Codes]:
+    """The node attributes, and the row in them of each dyad's sender and of its receiver."""
+    waves = network.waves
+    if waves is None or waves.nodes is None:
+        return network.nodes, network.sender, network.receiver
+    first = waves.of_row.astype(np.intp) * network.n_nodes
+    return waves.nodes, first + network.sender, first + network.receiver
 
 
 def dyad_name(network: NetworkRecord, row: int) -> str:

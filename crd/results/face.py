@@ -1,19 +1,20 @@
 """`Result`, the public face of a `ResultRecord`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from crd.arguments import require_type
+from crd.arguments import require_type, texts_by_name
 from crd.estimation.covariances import p_values, quantile
 from crd.estimation.resampling import Progress
 from crd.results import inference, summary
 from crd.results.findings import Finding, findings
 from crd.results.notices import fit_notices
 from crd.results.record import ResultRecord, index_of, with_known_eta, with_method
+from crd.words.labels import Labels
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,6 +132,16 @@ class Result:
         if eta is None:
             return Result(with_method(self._record, vcov))
         return Result(with_known_eta(self._record, vcov, eta))
+
+    def with_labels(
+        self, labels: Mapping[str, str] | None = None, nodes: Mapping[str, str] | None = None
+    ) -> "Result":
+        """The same result in your own words, for its tables, figures and sentences.
+
+        `labels` is keyed by coefficient, term or column, the outcome included; `nodes` by id.
+        """
+        naming = Labels(texts_by_name(labels, "labels"), texts_by_name(nodes, "nodes"))
+        return Result(replace(self._record, naming=naming))
 
     def predict(self, along: str | None = None, alpha: float = 0.05) -> pd.DataFrame:
         """Expected counts (`mean`) with intervals for them (`lower`, `upper`).

@@ -32,6 +32,7 @@ def fit(
     offset: str | None = None,
     ceiling: float | None = None,
     vcov: str = "exchangeable",
+    where: str | None = None,
 ) -> Result:
     """Regress a network's counts on covariates of its nodes and pairs.
 
@@ -56,7 +57,7 @@ def fit(
     ['Intercept', 'sender(game)', 'log_distance']
     """
     method = choose(METHODS, vcov, "interval method")
-    design = build_design(formula, network, exposure, offset)
+    design = build_design(formula, network, exposure, offset, where)
     fitted = solve(design_problem(design, link, ceiling))
     return Result(ResultRecord(fitted, vcov, covariance(fitted, method), design))
 
@@ -71,6 +72,7 @@ def evaluate(
     offset: str | None = None,
     ceiling: float | None = None,
     vcov: str = "exchangeable",
+    where: str | None = None,
 ) -> Result:
     """η and intervals at given coefficients, in formula order or by name. Nothing is fitted.
 
@@ -80,7 +82,7 @@ def evaluate(
     [1.5]
     """
     method = choose(METHODS, vcov, "interval method")
-    design = build_design(formula, network, exposure, offset)
+    design = build_design(formula, network, exposure, offset, where)
     problem = design_problem(design, link, ceiling)
     require_an_answer(problem)
     at = fit_at(problem, named_vector(params, problem.names, "params"))

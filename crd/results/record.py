@@ -16,6 +16,7 @@ from crd.estimation.problem import Fit
 from crd.estimation.structures import Structure
 from crd.formula.design import Design
 from crd.network.ids import natural_order
+from crd.words.labels import NO_LABELS, Labels
 
 T = TypeVar("T")
 
@@ -40,6 +41,7 @@ class ResultRecord:
     design: Design | None = None
     array_notices: tuple[str, ...] = ()
     oracle: bool = False
+    naming: Labels = NO_LABELS
     # Slow things that depend on the fit alone, shared by all its interval methods.
     memo: dict[tuple[Hashable, ...], Any] = field(default_factory=dict)
 
@@ -75,7 +77,19 @@ class ResultRecord:
     @property
     def labels(self) -> list[str]:
         design = self.design
-        return list(self.terms) if design is None else [column.label for column in design.columns]
+        return (
+            list(self.terms)
+            if design is None
+            else [column.label(self.naming) for column in design.columns]
+        )
+
+    @property
+    def outcome_label(self) -> str:
+        return self.naming.column(self.design.formula.outcome) if self.design else "count"
+
+    @property
+    def node_labels(self) -> pd.Index:
+        return self.node_ids.map(self.naming.node) if self.naming.nodes else self.node_ids
 
     @cached_property
     def eta(self) -> Eta:

@@ -25,7 +25,7 @@ class Analysis:
 
     Attributes
     ----------
-    formula, link, exposure, offset, ceiling, vcov
+    formula, link, exposure, offset, ceiling, vcov, where
         As in `crd.fit`.
     level : float
         The confidence level.
@@ -33,6 +33,10 @@ class Analysis:
         The coefficients' scale; further interval methods to draw; and how η is shown.
     strongest, size, colour
         The graph's highlighted ties, and the attributes behind its nodes' size and colour.
+    labels, node_labels : dict
+        Your own words, as in `Result.with_labels`.
+    terms, width, wave
+        The coefficients to draw (all if empty); the width of saved figures; the wave to draw.
     title, notes : str
         The user's own words, for the report.
     name, description, credit, dataset : str
@@ -69,10 +73,18 @@ class Analysis:
     credit: str = ""
     dataset: str | None = None
     kept: Mapping[str, "Analysis"] = field(default_factory=dict)
+    where: str | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    node_labels: Mapping[str, str] = field(default_factory=dict)
+    terms: tuple[str, ...] = ()
+    width: str | None = None
+    wave: str | None = None
 
     def fit(self) -> Result:
         """Fit the model that these choices describe."""
-        return fit(self.formula, self.network, vcov=self.vcov, **model_arguments(self))
+        return fit(self.formula, self.network, vcov=self.vcov, **model_arguments(self)).with_labels(
+            self.labels, self.node_labels
+        )
 
 
 def require_analysis(value: object) -> None:
@@ -80,7 +92,9 @@ def require_analysis(value: object) -> None:
 
 
 def model_arguments(analysis: Analysis) -> dict[str, Any]:
-    return {name: getattr(analysis, name) for name in ("link", "exposure", "offset", "ceiling")}
+    return {
+        name: getattr(analysis, name) for name in ("link", "exposure", "offset", "ceiling", "where")
+    }
 
 
 def same_model(one: Analysis, other: Analysis) -> bool:

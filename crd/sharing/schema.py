@@ -34,6 +34,8 @@ class Choices(Strict):
     strongest: int = Field(60, ge=0, le=10**9)
     size: str | None = None
     colour: str | None = None
+    where: str | None = None
+    wave: str | None = None
 
     @field_validator("link", "vcov", "scale", "overlay")
     @classmethod
@@ -52,6 +54,10 @@ class SavedFit(Choices):
     description: str = ""
     credit: str = ""
     dataset: str | None = None
+    labels: dict[str, str] = {}
+    node_labels: dict[str, str] = {}
+    terms: tuple[str, ...] = ()
+    width: str | None = None
 
 
 class SavedColumn(Strict):
