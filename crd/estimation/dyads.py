@@ -1,6 +1,6 @@
 """Sums over pairs of dyads, in time linear in the number of dyads. S is never built."""
 
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from scipy.sparse import csc_array
 
 from crd.errors import CrdError
 from crd.estimation.arrays import BLOCK_ROWS, Codes, Mask, Matrix, Vector, blocks, take_rows
+from crd.estimation.lazy import lazy
 from crd.estimation.structures import Structure, one_mode
 
 FEWEST_NODES = 4
@@ -87,7 +88,7 @@ class Dyads:
             raise CrdError(f"A {what} stands in more than one row. Give each a single row.")
         return reverse
 
-    @cached_property
+    @lazy
     def _incidence(self) -> list[tuple[slice, Any]]:
         """For each block of rows, the 2n × rows matrix that marks its senders and receivers."""
         if self.n_nodes * len(self) <= DENSE_UP_TO:
@@ -141,13 +142,13 @@ class Dyads:
         reverse = v @ np.append(v, 0.0).take(self.reverse) if self.directed else 0.0
         return self._scalars(float(v @ v), reverse, sums.astype(float))
 
-    @cached_property
+    @lazy
     def degrees(self) -> Matrix:
         """How many observed dyads each node sends and receives: 2 × n."""
         ends = (self.sender, self.receiver)
         return np.array([np.bincount(end, minlength=self.n_nodes) for end in ends], dtype=float)
 
-    @cached_property
+    @lazy
     def pair_counts(self) -> Vector:
         """1′S_m 1: how many ordered pairs of each kind are observed."""
         return self._scalars(len(self), int(np.count_nonzero(self.reverse >= 0)), self.degrees)

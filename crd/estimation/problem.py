@@ -1,13 +1,13 @@
 """What is to be fitted, and what a fit at given coefficients knows."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from crd.errors import CrdError
 from crd.estimation.arrays import Mask, Matrix, Vector, gram, inverse
 from crd.estimation.dyads import Dyads
+from crd.estimation.lazy import lazy
 from crd.estimation.links import Link
 
 # Keeps y/μ, its square and its fourth power finite where a fitted mean underflows.
@@ -26,7 +26,7 @@ class Problem:
     exposure: Vector | None = None
     ceiling: float | None = None
 
-    @cached_property
+    @lazy
     def multiplier(self) -> Vector:
         """t · ceiling, the part of the mean that is not estimated."""
         ceiling = self.ceiling or 1.0
@@ -65,7 +65,7 @@ class Fit:
         """The row weights that make the scores s = X̃·(y − μ) of X."""
         return (self.problem.y - self.mean) * self.slope
 
-    @cached_property
+    @lazy
     def pair_moments(self) -> Matrix:
         """M_m = D′S_m D for each kind m."""
         return self.problem.dyads.pair_moments(self.problem.X, self.gradient_weight)

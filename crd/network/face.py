@@ -1,12 +1,12 @@
 """`Network`, the public face of a `NetworkRecord`."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from crd.errors import CrdError, counted
+from crd.estimation.lazy import lazy
 from crd.network.edges import from_edges, to_edges
 from crd.network.graphs import from_networkx, to_networkx
 from crd.network.matrices import from_matrix
@@ -154,7 +154,7 @@ class Network:
             f"<Network: {kind}, {counted(self.n_nodes, 'node')}, {counted(self.n_dyads, 'dyad')}>"
         )
 
-    @cached_property
+    @lazy
     def _fingerprint(self) -> str:
         return content_hash(self._record)
 

@@ -1,7 +1,6 @@
 """A network's counts as tables to look at: ties, node totals and the matrix."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -10,6 +9,7 @@ import pandas as pd
 
 from crd.errors import CrdError, choose, suggestion
 from crd.estimation.arrays import Codes, Vector
+from crd.estimation.lazy import lazy
 from crd.estimation.structures import Structure
 from crd.network import columns
 from crd.network.face import Network, network_record
@@ -62,11 +62,11 @@ class Ties:
     y: Vector
     memo: dict[Any, Any] = field(default_factory=dict)
 
-    @cached_property
+    @lazy
     def by_id(self) -> Codes:
         return natural_order(self.nodes.index)
 
-    @cached_property
+    @lazy
     def ranked(self) -> Codes:
         """The rows of the non-zero ties, strongest first; equal ones in the order of their ids."""
         rows, rank = np.flatnonzero(self.y), np.argsort(self.by_id)
@@ -86,7 +86,7 @@ class Ties:
             }
         )
 
-    @cached_property
+    @lazy
     def totals(self) -> pd.DataFrame:
         sent, received = (
             np.bincount(end, self.y, len(self.nodes)) for end in (self.sender, self.receiver)
@@ -98,7 +98,7 @@ class Ties:
         )
         return pd.DataFrame(totals, self.nodes.index.rename("node"))
 
-    @cached_property
+    @lazy
     def measures(self) -> dict[str, pd.Series]:
         """What nodes can be sized, coloured or sorted by: their totals and their attributes."""
         names = {"sent": "total sent", "received": "total received", "total": "node total"}
@@ -117,7 +117,7 @@ class Ties:
             self.sender, self.receiver, self.y, self.nodes.index, nodes, self.structure
         )
 
-    @cached_property
+    @lazy
     def both_directions(self) -> pd.DataFrame:
         """How many pairs have each combination of larger and smaller count."""
         square = np.full((len(self.nodes),) * 2, np.nan)

@@ -1,12 +1,12 @@
 """A table as a file holds it, before anything is known of its shape."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from crd.estimation.arrays import Codes, Mask
+from crd.estimation.lazy import lazy
 
 SAMPLE_ROWS = 1000
 
@@ -39,7 +39,7 @@ class Table:
             f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
         )
 
-    @cached_property
+    @lazy
     def sample(self) -> pd.DataFrame:
         """Enough rows to guess from: the first ones, and short runs spread over the rest."""
         if len(self.cells) <= SAMPLE_ROWS:

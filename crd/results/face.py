@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from crd.arguments import require_type, texts_by_name
 from crd.estimation.covariances import p_values, quantile
+from crd.estimation.lazy import lazy
 from crd.estimation.resampling import Progress
 from crd.results import inference, summary
 from crd.results.findings import Finding, findings
@@ -96,7 +96,7 @@ class Result:
     def ceiling(self) -> float | None:
         return self._record.fit.problem.ceiling
 
-    @cached_property
+    @lazy
     def notices(self) -> tuple[str, ...]:
         """What was assumed or left out, and warnings about the intervals."""
         return tuple(fit_notices(self._record))

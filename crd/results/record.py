@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -12,6 +12,7 @@ from crd.errors import CrdError, choose
 from crd.estimation.arrays import Codes
 from crd.estimation.covariances import METHODS, Covariance, covariance, sandwich
 from crd.estimation.eta import Eta, paper_eta
+from crd.estimation.lazy import lazy
 from crd.estimation.problem import Fit
 from crd.estimation.structures import Structure
 from crd.formula.design import Design
@@ -91,16 +92,16 @@ class ResultRecord:
     def node_labels(self) -> pd.Index:
         return self.node_ids.map(self.naming.node) if self.naming.nodes else self.node_ids
 
-    @cached_property
+    @lazy
     def eta(self) -> Eta:
         return self.covariance.eta or paper_eta(self.fit)
 
-    @cached_property
+    @lazy
     def node_ids(self) -> pd.Index:
         codes = self.fit.problem.dyads.codes
         return pd.Index(codes) if self.design is None else self.design.network.nodes.index[codes]
 
-    @cached_property
+    @lazy
     def node_order(self) -> Codes:
         """The nodes by id, so that seeded groups do not depend on the order of any table."""
         return natural_order(self.node_ids)

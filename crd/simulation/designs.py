@@ -1,7 +1,6 @@
 """True models to draw counts from: the paper's, or a user's own fit."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -9,6 +8,7 @@ from numpy.random import Generator
 from crd.errors import CrdError
 from crd.estimation.arrays import Vector
 from crd.estimation.dyads import Dyads
+from crd.estimation.lazy import lazy
 from crd.estimation.links import LINKS
 from crd.estimation.problem import Problem
 from crd.results.face import Result, result_record
@@ -26,7 +26,7 @@ class Truth:
     problem: Problem
     params: Vector
 
-    @cached_property
+    @lazy
     def mean(self) -> Vector:
         return (
             np.exp(self.problem.link.curve(self.problem.X @ self.params)[0])

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy.special import log_ndtr, ndtr, ndtri_exp
 from crd.errors import CrdError
 from crd.estimation.arrays import Matrix, Vector
 from crd.estimation.dyads import Dyads
+from crd.estimation.lazy import lazy
 from crd.estimation.parameter_space import valid_for_every_size
 from crd.estimation.structures import shared_by_pair, structure_of
 from crd.words.formatting import number
@@ -59,7 +59,7 @@ class Independent:
         usable = self.variance > 0 and self.mean > -30 * np.sqrt(self.variance)
         _require(self, usable, "a positive variance, and a mean within 30 deviations below 0")
 
-    @cached_property
+    @lazy
     def eta(self) -> Vector:
         mean, variance = _positive_moments(self.mean, self.variance)
         return np.array([variance / mean**2, 0, 0, 0, 0])
@@ -107,7 +107,7 @@ class MixedEffects:
             "sender and receiver effects that are both positive at least once in 1,000 draws",
         )
 
-    @cached_property
+    @lazy
     def _nodes(self) -> tuple[float, Vector, Matrix]:
         """P(a > 0, b > 0), and the mean and covariance of (a, b) given that, by quadrature."""
         sd = np.sqrt(self.sender_variance)
@@ -126,7 +126,7 @@ class MixedEffects:
         covariance[1, 1] += np.average(within, weights=mass)
         return float(mass.sum()), np.average([a, b], axis=1, weights=mass), covariance
 
-    @cached_property
+    @lazy
     def _moments(self) -> tuple[float, Vector]:
         _, means, ((sender, across), (_, receiver)) = self._nodes
         pair_mean, pair = _positive_moments(self.pair_mean, self.pair_variance)

@@ -1,11 +1,11 @@
 """Uploaded files on their way to an analysis: the Data page's logic, with no widgets."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import PurePath
 
 from crd.datasets.catalogue import recognise
 from crd.errors import CrdError
+from crd.estimation.lazy import lazy
 from crd.network.face import Network
 from crd.network.record import counts
 from crd.reading.assembly import Material, assemble, covariate_name, settle
@@ -36,7 +36,7 @@ class Draft:
     pairs: tuple[File, ...] = ()
     options: Options = field(default_factory=Options)
 
-    @cached_property
+    @lazy
     def ready_made(self) -> Analysis | None:
         """A saved analysis, or an example data set known by its hash."""
         for file in self.main:
@@ -46,18 +46,18 @@ class Draft:
                 return of_example(known.name, known.loader(file.content))
         return None
 
-    @cached_property
+    @lazy
     def material(self) -> Material:
         pairs = {covariate_name(file.name): file for file in self.pairs}
         if len(pairs) < len(self.pairs):
             raise CrdError("Two files of pair covariates have the same name. Rename one.")
         return gather(self.main, self.nodes[0] if self.nodes else None, pairs, self.options)
 
-    @cached_property
+    @lazy
     def guesses(self) -> Options:
         return settle(self.material, self.options)
 
-    @cached_property
+    @lazy
     def network(self) -> Network:
         network = assemble(self.material, self.options)
         if not (counts(network) > 0).any():
