@@ -54,7 +54,9 @@ if state.at_hand("food_sharing"):
     left, right = st.columns(2, gap="large")
     with left:
         show.figure(
-            plots.eta(again.converged, height=320), "Final eta", partial(eta_rows, again.converged)
+            plots.eta(again.converged, height=320),
+            "Final eta",
+            partial(eta_rows, result_record(again.converged)),
         )
     with right:
         show.figure(
