@@ -23,9 +23,30 @@ class Table:
     # The field separator of a text file; None where numbers are stored as numbers.
     separator: str | None = None
     notices: tuple[str, ...] = ()
-    # What the format itself declares: a graph's direction, and that a table is its nodes.
+    # Notices about parts of the file that became no table. Every table of the file has them all.
+    skipped: tuple[str, ...] = ()
+
+    # The rest is what the format itself declares. None or False: it says nothing.
     directed: bool | None = None
+    two_mode: bool | None = None
+    # What the senders and the receivers are called, in a two-mode network.
+    sides: tuple[str, str] | None = None
+    # An edge list's sender and receiver columns, and its column of weights.
+    ends: tuple[str, str] | None = None
+    weight: str | None = None
+    # A graph with no weights: each row is one tie, unless another column counts something.
+    unweighted: bool = False
+    # Stored as a matrix. With a header, its first column holds the row names if `row_names`.
+    is_matrix: bool = False
+    row_names: bool = False
+    # A table of nodes; with `holds_receivers` too, of the second mode.
     holds_nodes: bool = False
+    holds_receivers: bool = False
+    # The name of the edge list or matrix whose nodes these are.
+    nodes_of: str | None = None
+    # The list, array or file of several networks that this is one of, and its name in there.
+    collection: str | None = None
+    member: str | None = None
 
     def rows(self, keep: Mask | slice) -> "Table":
         lines = None if self.lines is None else self.lines[keep]
