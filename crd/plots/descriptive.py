@@ -22,9 +22,13 @@ def heatmap(
     height: int,
     titles: tuple[str, str] = ("", ""),
     drawn: Any = None,
+    note: str = "",
     **trace: Any,
 ) -> go.Figure:
-    """A table as coloured cells. `drawn` replaces its values for the colour, but not on hover."""
+    """A table as coloured cells. `drawn` replaces its values for the colour, but not on hover.
+
+    Blank cells are hatched, so that they never look like zeros.
+    """
     rows, across = ([text(name, 26) for name in names] for names in table.axes)
     values = table.to_numpy(dtype=float)
     hover = [
@@ -53,6 +57,8 @@ def heatmap(
     return style.figure(
         [cells | trace],
         height,
+        note,
+        shapes=[style.hatching(height // 4)] if np.isnan(values).any() else [],
         xaxis=style.axis(
             titles[1],
             **ticks(across, 30 if height > 300 else 7),

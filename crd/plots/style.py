@@ -4,6 +4,7 @@ Backgrounds are clear and text takes the page's colour, so a figure suits light 
 """
 
 import html
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -34,13 +35,9 @@ SYMBOLS = (
     "star",
     "pentagon",
 )
-SEQUENTIAL = [[0, "rgba(42,122,208,0.07)"], [1, "rgba(20,104,200,1)"]]
-DIVERGING = [
-    [0, "rgba(213,94,0,1)"],
-    [0.499, "rgba(213,94,0,0.04)"],
-    [0.501, "rgba(42,122,208,0.04)"],
-    [1, "rgba(42,122,208,1)"],
-]
+# Opaque, so that cells look the same on any page, and hide the hatching that marks an empty one.
+SEQUENTIAL = [[0, "#e9eef5"], [0.3, "#a3c8ee"], [0.65, "#3f8bd9"], [1, "#123f8c"]]
+DIVERGING = [[0, "#a83c00"], [0.25, "#eb9a5c"], [0.5, "#ebecee"], [0.75, "#6aa9e6"], [1, "#144c9e"]]
 HIDDEN = {"visible": False, "fixedrange": True}
 
 _AXIS = {
@@ -69,7 +66,10 @@ TEMPLATE = {
 }
 
 
-def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
+def figure(traces: Sequence[Trace], height: int, note: str = "", **layout: Any) -> go.Figure:
+    """`note` is plain text that must travel with the figure. It stands under the axis's title."""
+    if note:
+        layout["xaxis"] = _with_note(layout.get("xaxis", {}), note)
     base = {
         "template": TEMPLATE,
         "height": height,
@@ -81,6 +81,29 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
     }
     # Validation would take most of a redraw; the tests validate every figure instead.
     return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
+
+
+def _with_note(described: dict[str, Any], note: str) -> dict[str, Any]:
+    lines = [
+        f'<span style="font-size:11px">{text(line)}</span>'
+        for part in note.splitlines()
+        for line in textwrap.wrap(part, 52, max_lines=4, placeholder=" …")
+    ]
+    title = described.get("title", {}).get("text")
+    if not described.get("visible", True):
+        described = described | {"visible": True, "showticklabels": False, "showgrid": False}
+    return described | {"title": {"text": "<br>".join(filter(None, [title, *lines]))}}
+
+
+def subset_note(subset: str) -> str:
+    return f"Subset: {subset}" if subset else ""
+
+
+def wrapped(value: object, width: int = 25, most_lines: int = 3) -> str:
+    """A user's words as Plotly text, on a few short lines."""
+    lines = textwrap.wrap(str(value), width) or [""]
+    last = " ".join(lines[most_lines - 1 :])
+    return "<br>".join(filter(None, [*map(text, lines[: most_lines - 1]), text(last, width)]))
 
 
 def text(value: object, longest: int | None = None) -> str:
@@ -192,7 +215,29 @@ def colour_bar(title: str, **more: Any) -> dict[str, Any]:
 
 def margin_for(labels: Sequence[str]) -> dict[str, int]:
     """Room for these row labels and an axis title. If Plotly has to find more, it draws twice."""
-    return {"l": 16 + int(6.9 * max(map(len, labels), default=0)), "r": 12, "t": 8, "b": 50}
+    longest = max((len(line) for label in labels for line in label.split("<br>")), default=0)
+    return {"l": 16 + int(6.9 * longest), "r": 12, "t": 8, "b": 50}
+
+
+def row_height(labels: Sequence[str]) -> int:
+    """What the tallest of these row labels needs, in pixels."""
+    return 20 + 15 * max((label.count("<br>") for label in labels), default=0)
+
+
+def hatching(lines: int = 70) -> dict[str, Any]:
+    """Slanted lines behind a whole panel. They show where a heat map has no cell."""
+    starts = np.linspace(-1, 1, lines + 1)[1:-1]
+    return {
+        "type": "path",
+        "path": "".join(
+            f"M{max(x, 0):.3f},{max(-x, 0):.3f}L{min(x + 1, 1):.3f},{min(1 - x, 1):.3f}"
+            for x in starts
+        ),
+        "xref": "paper",
+        "yref": "paper",
+        "line": {"color": "rgba(138,145,156,0.55)", "width": 1},
+        "layer": "below",
+    }
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:

@@ -1,0 +1,83 @@
+"""Which coefficients a figure draws, and how much of their range."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from crd.errors import choose
+from crd.formula.parsing import term_text
+from crd.results.record import ResultRecord
+
+# An interval narrower than this share of the axis looks like a dot.
+DOT = 0.1
+# Cutting the axis is worth it if the rest grow this many times.
+LEAST_GAIN = 2.5
+
+
+def drawn_terms(
+    results: Sequence[ResultRecord], terms: Sequence[str] | None, focus: bool
+) -> list[str]:
+    """The names of the coefficients to draw, in order."""
+    every = list(dict.fromkeys(name for result in results for name in result.terms))
+    if terms is not None and len(terms):
+        known = members(results)
+        chosen = [terms] if isinstance(terms, str) else terms
+        return list(dict.fromkeys(name for each in chosen for name in choose(known, each, "term")))
+    aside = {name for result in results for name in _background(result)} if focus else set()
+    return (
+        [name for name in every if name not in aside]
+        or [name for name in every if name != "Intercept"]
+        or every
+    )
+
+
+def members(results: Sequence[ResultRecord]) -> dict[str, list[str]]:
+    """The coefficients that each name stands for: its own, or all those of a term."""
+    found: dict[str, list[str]] = {}
+    for result in results:
+        for column in result.design.columns if result.design else ():
+            found.setdefault(term_text(column.term) or column.name, []).append(column.name)
+        found |= {name: [name] for name in result.terms}
+    return found
+
+
+def _background(result: ResultRecord) -> list[str]:
+    """The intercept, and the terms that only give each group or wave its own rate."""
+    design = result.design
+    if design is None:
+        return []
+    parts = (design.network.groups, design.network.waves)
+    columns = {part.column.casefold() for part in parts if part is not None}
+    return [
+        column.name
+        for column in design.columns
+        if all(
+            level is not None and {name.casefold() for name in factor.names} <= columns
+            for factor, level in column.parts
+        )
+    ]
+
+
+def zoomed(table: pd.DataFrame, scale: str) -> tuple[float, float] | None:
+    """The range of all but a few intervals, if those few would shrink the rest to dots."""
+    bounds = table[["lower", "upper"]].dropna().to_numpy()
+    bounds = np.log(bounds) if scale == "ratio" else bounds
+    if len(bounds) < 3 or not np.isfinite(bounds).all():
+        return None
+    whole = np.ptp(np.append(bounds, 0))
+    nearest_first = bounds[np.argsort(np.abs(bounds).max(axis=1))]
+    best = None
+    for cut in range(1, len(bounds) // 3 + 1):
+        kept = nearest_first[:-cut]
+        reach = np.append(kept, 0)
+        dots = np.median(kept[:, 1] - kept[:, 0]) < DOT * whole
+        if dots and 0 < LEAST_GAIN * np.ptp(reach) <= whole:
+            best, whole = reach, np.ptp(reach)
+    if best is None:
+        return None
+    # An arrow needs room on its own side of the reference line.
+    room = 0.35 * whole
+    low = min(best.min(), -room if bounds.min() < best.min() else 0)
+    high = max(best.max(), room if bounds.max() > best.max() else 0)
+    return (float(np.exp(low)), float(np.exp(high))) if scale == "ratio" else (low, high)
