@@ -13,7 +13,7 @@ import crd
 from crd.datasets.catalogue import PAPER_FORMULA
 from crd.estimation.covariances import METHODS
 from crd.simulation import Independent, LogNormal, MixedEffects
-from crd.simulation.designs import Truth, fitted_design, fitted_errors, paper_design
+from crd.simulation.designs import FixedDesign, Truth, fitted_design, fitted_errors, paper_design
 from crd.simulation.error_models import ErrorModel
 from crd.simulation.study import Cell, Study
 from crd.simulation.summaries import pooled
@@ -35,7 +35,7 @@ def food_fit() -> crd.Result:
 def food(rng: Generator, missing: float = 0.0) -> tuple[Truth, ErrorModel]:
     truth = fitted_design(food_fit())
     kept = rng.permutation(600) >= 600 * missing
-    return replace(truth, problem=truth.problem.subset(kept)), fitted_errors(food_fit())
+    return Truth(truth.problem.subset(kept), truth.params), fitted_errors(food_fit())
 
 
 def sparse(rng: Generator) -> tuple[Truth, ErrorModel]:
@@ -68,7 +68,8 @@ def measure(name: str, replicates: int = REPLICATES, workers: int = -1) -> pd.Da
     number = list(SETTINGS).index(name)
     seeds = [(SEED, number, design + 1) for design in range(DESIGNS)]
     cells = tuple(
-        Cell(name, seed[-1], *SETTINGS[name](np.random.default_rng(seed)), seed) for seed in seeds
+        Cell(name, seed[-1], FixedDesign(*SETTINGS[name](np.random.default_rng(seed))), seed)
+        for seed in seeds
     )
     table = pooled(Study(cells, (*METHODS, "oracle"), replicates).run(workers), ["method", "term"])
     oracle = table[table["method"] == "oracle"].set_index("term")["width"]

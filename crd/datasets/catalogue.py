@@ -19,6 +19,8 @@ _AMEN = ("pdhoff/amen", "aa6ca84d0452bddda093e7c12f3f6d9374d9aff8")
 
 @dataclass(frozen=True)
 class Dataset:
+    """An example. The app `opens_on` one interval method; a link that names none has `vcov`."""
+
     name: str
     title: str
     description: str
@@ -29,6 +31,7 @@ class Dataset:
     source: Source | None = None
     exposure: str | None = None
     vcov: str = "exchangeable"
+    opens_on: str = "guarded"
 
 
 DATASETS = {
@@ -50,6 +53,7 @@ DATASETS = {
                 "a8e870ee43998dcc80c8a975b07ef6aebfb7942a67db83fd302a73dbe3e483c0",
             ),
             exposure="exposure",
+            opens_on="exchangeable",
         ),
         Dataset(
             "village",
@@ -61,6 +65,7 @@ DATASETS = {
             PAPER_FORMULA,
             loaders.village,
             exposure="exposure",
+            opens_on="exchangeable",
         ),
         Dataset(
             "sheep",

@@ -10,13 +10,16 @@ from crd.plots.style import text
 from crd.simulation.study import STUDY_METHODS
 from crd.words.formatting import number, percent
 
-_COLOURS = dict(
-    zip(
-        ("exchangeable", "adjusted", "oracle", "independent", "poisson", "dyadic", "jackknife"),
-        (*style.SERIES[:3], style.GREY, style.WARM, style.SERIES[3], style.SERIES[6]),
-        strict=True,
-    )
-)
+_COLOURS = {
+    "exchangeable": style.ACCENT,
+    "adjusted": style.SERIES[1],
+    "guarded": style.SERIES[3],
+    "oracle": style.SERIES[2],
+    "independent": style.GREY,
+    "poisson": style.WARM,
+    "dyadic": style.SERIES[7],
+    "jackknife": style.SERIES[6],
+}
 _LABELS = STUDY_METHODS | {
     "exchangeable": "Exchangeable (the paper’s)",
     "independent": "Independent (naive)",

@@ -1,6 +1,7 @@
 """True models to draw counts from: the paper's, or a user's own fit."""
 
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -21,26 +22,76 @@ LARGEST_POISSON_MEAN = 1e18
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """A design with its true coefficients. The counts in `problem` are not used."""
+    """A design with its true coefficients. The counts in `problem` are not used.
+
+    `fitted_mean` is the true mean where X does not tell it, as with absorbed node terms.
+    """
 
     problem: Problem
     params: Vector
+    fitted_mean: Vector | None = None
 
     @lazy
     def mean(self) -> Vector:
-        return (
-            np.exp(self.problem.link.curve(self.problem.X @ self.params)[0])
-            * self.problem.multiplier
-        )
+        if self.fitted_mean is not None:
+            return self.fitted_mean
+        log_g = self.problem.link.curve(self.problem.X @ self.params)[0]
+        return np.exp(log_g) * self.problem.multiplier
+
+    def require_suited(self, errors: ErrorModel) -> None:
+        structure = self.problem.dyads.structure
+        if len(errors.eta) != len(structure.kinds):
+            raise CrdError(
+                f"These errors have {len(errors.eta)} η, but this network ({structure.name}) has "
+                f"{len(structure.kinds)}. Use log-normal errors with that many, or the fit's own."
+            )
 
     def draw(self, rng: Generator, errors: ErrorModel) -> Problem:
-        if len(errors.eta) != len(self.problem.dyads.kinds):
-            raise CrdError(
-                "These errors do not suit this network: a directed one has five η, and an "
-                "undirected one takes log-normal errors with two."
-            )
+        """New counts for every row."""
         rate = np.minimum(self.mean * errors.draw(rng, self.problem.dyads), LARGEST_POISSON_MEAN)
         return replace(self.problem, y=rng.poisson(rate).astype(float))
+
+
+class Source(Protocol):
+    """What a study draws its networks from. It judges the first coefficients, named by `terms`."""
+
+    @property
+    def terms(self) -> tuple[str, ...]: ...
+
+    @property
+    def dyads(self) -> Dyads: ...
+
+    @property
+    def eta(self) -> Vector | None: ...
+
+    def sample(self, rng: Generator) -> tuple[Problem, Vector]:
+        """A network that is ready to be fitted, and its true coefficients."""
+
+
+@dataclass(frozen=True, eq=False)
+class FixedDesign:
+    """A source whose covariates stay, while the errors and the counts are drawn anew."""
+
+    truth: Truth
+    errors: ErrorModel
+
+    def __post_init__(self) -> None:
+        self.truth.require_suited(self.errors)
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return self.truth.problem.names
+
+    @property
+    def dyads(self) -> Dyads:
+        return self.truth.problem.dyads
+
+    @property
+    def eta(self) -> Vector:
+        return self.errors.eta
+
+    def sample(self, rng: Generator) -> tuple[Problem, Vector]:
+        return self.truth.draw(rng, self.errors), self.truth.params
 
 
 def all_dyads(n: int, directed: bool = True) -> Dyads:
@@ -66,10 +117,9 @@ def paper_design(n: int, rng: Generator, directed: bool = True) -> Truth:
 
 
 def fitted_design(result: Result) -> Truth:
-    return Truth(
-        replace(result_record(result).fit.problem, names=tuple(result_record(result).labels)),
-        result_record(result).fit.params,
-    )
+    record = result_record(result)
+    fit = record.fit
+    return Truth(replace(fit.problem, names=tuple(record.labels)), fit.params, fit.mean)
 
 
 def fitted_errors(result: Result) -> LogNormal:

@@ -13,7 +13,7 @@ from crd.estimation.arrays import Matrix, Vector
 from crd.estimation.dyads import Dyads
 from crd.estimation.lazy import lazy
 from crd.estimation.parameter_space import valid_for_every_size
-from crd.estimation.structures import shared_by_pair, structure_of
+from crd.estimation.structures import STRUCTURES, shared_by_pair, structure_of
 from crd.words.formatting import number
 
 
@@ -190,9 +190,11 @@ class Gamma:
 
 
 class LogNormal:
-    """Log-normal errors matched to `eta`: five values, or two for an undirected network.
+    """Log-normal errors matched to `eta`.
 
-    Where no such errors exist, `eta` becomes the nearest that do, and `notices` says so.
+    It has five values, or two for an undirected network, or three for two modes; with waves, as
+    many again for the part that lasts. Where no such errors exist, `eta` becomes the nearest
+    that do, and `notices` says so.
 
     Examples
     --------
@@ -202,8 +204,12 @@ class LogNormal:
 
     def __init__(self, eta: Sequence[float] | Vector = (0.8, 0.3, 0.12, 0.12, 0.01)) -> None:
         wanted = np.array(eta, dtype=float)
-        if wanted.shape not in ((2,), (5,)) or not np.isfinite(wanted).all():
-            raise CrdError("eta needs five finite numbers, or two for an undirected network.")
+        shapes = [(len(each.kinds),) for each in STRUCTURES.values()]
+        if wanted.shape not in shapes or not np.isfinite(wanted).all():
+            raise CrdError(
+                "eta needs five finite numbers, or two for an undirected network, or three for "
+                "two modes. With waves, it needs twice as many."
+            )
         self._logs = np.log1p(np.maximum(wanted, -0.999999))
         self.notices: tuple[str, ...] = ()
         if not np.allclose(valid_for_every_size(self._logs), self._logs, rtol=0, atol=1e-12):

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
-from threadpoolctl import threadpool_limits
+from joblib import Parallel, delayed, parallel_config
 
 from crd.arguments import whole_number
 from crd.errors import CrdError, choose
-from crd.estimation.arrays import Matrix
+from crd.estimation.arrays import Matrix, Vector
 from crd.estimation.covariances import METHODS, Covariance, covariance, quantile, sandwich
+from crd.estimation.problem import Fit
 from crd.estimation.resampling import Progress
 from crd.estimation.solver import solve
 from crd.results.face import Result
-from crd.simulation.designs import Truth, fitted_design, fitted_errors, paper_design
+from crd.simulation.designs import FixedDesign, Source, fitted_design, fitted_errors, paper_design
 from crd.simulation.error_models import ERROR_MODELS, ErrorModel
+from crd.simulation.worlds import WORLDS
 
 STUDY_METHODS = {name: method.label for name, method in METHODS.items()} | {"oracle": "Oracle"}
 DEFAULT_METHODS = ("exchangeable", "adjusted", "independent", "oracle")
@@ -29,12 +30,11 @@ BATCH_REPLICATES = 100
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """One design with one error model. `seed` is the root of its replicates' seeds."""
+    """One design with one error model, or one world. Its replicates' seeds grow from `seed`."""
 
     errors_name: str
     design: int
-    truth: Truth
-    errors: ErrorModel
+    source: Source
     seed: tuple[int, ...]
 
 
@@ -47,7 +47,7 @@ class Study:
 
     def batches(self) -> Iterator[tuple[int, range]]:
         for at, cell in enumerate(self.cells):
-            size = int(np.clip(BATCH_DYADS // len(cell.truth.problem.y), 1, BATCH_REPLICATES))
+            size = int(np.clip(BATCH_DYADS // len(cell.source.dyads), 1, BATCH_REPLICATES))
             for start in range(0, self.replicates, size):
                 yield at, range(start, min(start + size, self.replicates))
 
@@ -56,7 +56,7 @@ class Study:
         each: dict[tuple[str, int], float] = {}
         total = 0.0
         for cell in self.cells:
-            key = (cell.errors_name, len(cell.truth.problem.y))
+            key = (cell.errors_name, len(cell.source.dyads))
             if key not in each:
                 trial = range(int(np.clip(30_000 // key[1], 1, 12)))
                 started = time.perf_counter()
@@ -68,14 +68,17 @@ class Study:
     def run(self, workers: int = 1, progress: Progress = None) -> pd.DataFrame:
         batches = list(self.batches())
         work = np.cumsum(
-            [len(batch) * (len(self.cells[at].truth.problem.y) + 3000) for at, batch in batches]
+            [len(batch) * (len(self.cells[at].source.dyads) + 3000) for at, batch in batches]
         )
         jobs = (
-            delayed(_on_one_thread)(self.cells[at], batch, self.methods, self.alpha)
+            delayed(_tally)(self.cells[at], batch, self.methods, self.alpha)
             for at, batch in batches
         )
         totals: dict[int, Matrix] = {}
-        tallies = Parallel(workers, return_as="generator")(jobs)
+        # Only worker processes are held to one thread. A limit set here would bind the whole
+        # process, and with it every other visitor.
+        with parallel_config("loky", inner_max_num_threads=1):
+            tallies = Parallel(workers, return_as="generator")(jobs)
         for (at, _), done, tally in zip(batches, work, tallies, strict=True):
             totals[at] = totals.get(at, 0) + tally
             if progress:
@@ -86,11 +89,11 @@ class Study:
 
     def _rows(self, cell: Cell, tally: Matrix) -> Iterator[dict[str, object]]:
         for method, sums in zip(self.methods, tally, strict=True):
-            for term, (fitted, *totals) in zip(cell.truth.problem.names, sums.T, strict=True):
+            for term, (fitted, *totals) in zip(cell.source.terms, sums.T, strict=True):
                 covered, width, bias, eta_error = np.array(totals) / (fitted or np.nan)
                 yield {
                     "errors": cell.errors_name,
-                    "n": cell.truth.problem.dyads.n_nodes,
+                    "n": cell.source.dyads.n_nodes,
                     "design": cell.design,
                     "method": method,
                     "term": term,
@@ -103,36 +106,43 @@ class Study:
                 }
 
 
-def _on_one_thread(cell: Cell, batch: range, methods: Sequence[str], alpha: float) -> Matrix:
-    with threadpool_limits(1):
-        return _tally(cell, batch, methods, alpha)
+def _covariance(fit: Fit, method: str, eta: Vector | None) -> Covariance:
+    if method == "oracle" and eta is not None:
+        return Covariance(sandwich(fit, eta))
+    return covariance(fit, METHODS[method])
+
+
+def replicate(cell: Cell, number: int, methods: Sequence[str], alpha: float) -> Matrix:
+    """One network: methods × (error, reach of the interval, squared error of η̂) × terms.
+
+    A method that has no answer is NaN throughout.
+    """
+    source, judged = cell.source, len(cell.source.terms)
+    outcome = np.full((len(methods), 3, judged), np.nan)
+    try:
+        problem, params = source.sample(np.random.default_rng([*cell.seed, number + 1]))
+        fit = solve(problem, params)
+    except CrdError:
+        return outcome
+    for rows, method in zip(outcome, methods, strict=True):
+        try:
+            found = _covariance(fit, method, source.eta)
+        except CrdError:
+            continue
+        rows[0] = (fit.params - params)[:judged]
+        rows[1] = quantile(alpha, found.df) * found.errors[:judged]
+        if found.eta is not None and source.eta is not None:
+            rows[2] = np.sum((found.eta.values - source.eta) ** 2)
+    return outcome
 
 
 def _tally(cell: Cell, batch: range, methods: Sequence[str], alpha: float) -> Matrix:
-    """Sums over a batch, methods × (fitted, covered, width, error, squared error of η̂) × p."""
-    truth, eta = cell.truth, cell.errors.eta
-    tally = np.zeros((len(methods), 5, len(truth.params)))
-    for replicate in batch:
-        problem = truth.draw(np.random.default_rng([*cell.seed, replicate + 1]), cell.errors)
-        try:
-            fit = solve(problem, truth.params)
-        except CrdError:
-            continue
-        error = fit.params - truth.params
-        for sums, method in zip(tally, methods, strict=True):
-            try:
-                found = (
-                    Covariance(sandwich(fit, eta))
-                    if method == "oracle"
-                    else covariance(fit, METHODS[method])
-                )
-            except CrdError:
-                continue
-            reach = quantile(alpha, found.df) * found.errors
-            sums[0] += 1
-            sums[1:4] += (np.abs(error) <= reach, 2 * reach, error)
-            sums[4] += np.nan if found.eta is None else np.sum((found.eta.values - eta) ** 2)
-    return tally
+    """Sums over a batch, methods × (fitted, covered, width, error, squared error of η̂) × terms."""
+    outcomes = np.array([replicate(cell, number, methods, alpha) for number in batch])
+    error, reach, eta_error = np.moveaxis(outcomes, 2, 0)
+    fitted = ~np.isnan(error)
+    parts = np.array([fitted, np.abs(error) <= reach, 2 * reach, error, eta_error])
+    return np.where(fitted, parts, 0).sum(axis=1).swapaxes(0, 1)
 
 
 Errors = str | ErrorModel | Sequence[str] | Mapping[str, ErrorModel] | None
@@ -154,11 +164,40 @@ def plan(
     whole_number(replicates, "The number of replicates", 1, 1_000_000)
     for method in methods:
         choose(STUDY_METHODS, method, "interval method")
+    if isinstance(design, str) and design in WORLDS:
+        _require_own_errors(design, errors)
+        cells: tuple[Cell, ...] = (world_cell(design, seed),)
+        methods = [method for method in methods if method != "oracle"]
+    else:
+        cells = _fixed_cells(design, sizes, errors, designs, seed)
+    if not (cells and methods):
+        raise CrdError(
+            "A study needs at least one size, one error model and one method (in a world, one "
+            "other than the oracle). Choose them."
+        )
+    return Study(cells, tuple(dict.fromkeys(methods)), replicates, alpha)
+
+
+def world_cell(name: str, seed: int) -> Cell:
+    return Cell(name, 1, WORLDS[name], (seed, *name.encode()))
+
+
+def _require_own_errors(world: str, errors: Errors) -> None:
+    if errors is not None:
+        raise CrdError(
+            f'The world "{world}" has errors of its own. Leave the errors out, or choose the '
+            'design "paper".'
+        )
+
+
+def _fixed_cells(
+    design: str | Result, sizes: Sequence[int], errors: Errors, designs: int, seed: int
+) -> tuple[Cell, ...]:
     if isinstance(design, Result):
         truths = [(1, fitted_design(design))]
         models = _error_models({"fitted": fitted_errors(design)} if errors is None else errors)
     else:
-        choose({"paper": None}, design, "design")
+        choose(dict.fromkeys(["paper", *WORLDS]), design, "design")
         whole_number(designs, "The number of designs", 1, 100)
         truths = [
             (number, paper_design(n, np.random.default_rng([seed, n, number])))
@@ -166,16 +205,11 @@ def plan(
             for number in range(1, designs + 1)
         ]
         models = _error_models("mixed" if errors is None else errors)
-    cells = tuple(
-        Cell(name, number, truth, model, (seed, truth.problem.dyads.n_nodes, number))
+    return tuple(
+        Cell(name, number, FixedDesign(truth, model), (seed, truth.problem.dyads.n_nodes, number))
         for name, model in models.items()
         for number, truth in truths
     )
-    if not (cells and methods):
-        raise CrdError(
-            "A study needs at least one size, one error model and one method. Choose them."
-        )
-    return Study(cells, tuple(dict.fromkeys(methods)), replicates, alpha)
 
 
 def _error_models(errors: Errors) -> dict[str, ErrorModel]:
@@ -207,16 +241,17 @@ def coverage_study(
 
     Parameters
     ----------
-    design : "paper" or Result
+    design : "paper", Result or the name of a world
         The paper's covariates, drawn `designs` times at each of `sizes`; or a fit, whose
-        dyads, covariates and coefficients become the truth.
+        dyads, covariates and coefficients become the truth; or a world such as "own_slopes",
+        which has its own size and errors, new covariates in every replicate, and no oracle.
     errors : name, error model, list of names, or dict of error models
         The names are "independent", "mixed", "gamma" and "lognormal". The default is "mixed"
         for the paper's design, and log-normal errors with the adjusted η for a fit.
     methods : sequence of str
         Interval methods, and "oracle", which knows the true η.
     workers : int
-        Processes; −1 for one a core. The result does not depend on it.
+        Processes; −1 for one a core. Beyond rounding, the result does not depend on it.
     progress : callable, optional
         Called with the share done.
 

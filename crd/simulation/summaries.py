@@ -8,7 +8,10 @@ import pandas as pd
 from crd.errors import joined
 from crd.simulation.error_models import ERROR_MODELS
 from crd.simulation.study import STUDY_METHODS
+from crd.simulation.worlds import WORLDS
 from crd.words.formatting import percent
+
+_LABELS = {name: each.label for table in (ERROR_MODELS, WORLDS) for name, each in table.items()}
 
 
 def pooled(
@@ -32,9 +35,7 @@ def overview(table: pd.DataFrame) -> pd.DataFrame:
         for method, part in cell.groupby("method", sort=False):
             low, high = 100 * part["coverage"].min(), 100 * part["coverage"].max()
             row = {
-                "Errors": ERROR_MODELS[errors].label
-                if errors in ERROR_MODELS
-                else errors.capitalize(),
+                "Errors": _LABELS.get(errors, errors.capitalize()),
                 "Nodes": str(n),
                 "Method": STUDY_METHODS[method],
                 "Coverage, lowest to highest coefficient": "no fit"

@@ -82,7 +82,7 @@ def _duration(seconds: float) -> str:
 def run_button(study: Study, description: str) -> None:
     """Any click interrupts the page's run, and so stops the study."""
     memory = st.session_state
-    identity = (description, study.methods, *study.cells[0].errors.eta)
+    identity = (description, study.methods, str(study.cells[0].source.eta))
     if memory.get("lab_timed") != identity:
         memory["lab_timed"], memory["lab_seconds"] = identity, study.estimated_seconds()
     workers = (
