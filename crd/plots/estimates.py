@@ -45,6 +45,12 @@ def subset_of(result: ResultRecord) -> str:
     return result.design.subset if result.design else ""
 
 
+def side_names(result: ResultRecord) -> tuple[str, str]:
+    """What a sender and a receiver are called."""
+    sides = result.design.network.sides if result.design else None
+    return sides.names if sides else ("sender", "receiver")
+
+
 def coefficients(
     results: Result | Mapping[str, Result],
     *,

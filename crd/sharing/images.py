@@ -145,7 +145,8 @@ def _set_axis(axes: Axes, name: str, described: dict[str, Any]) -> None:
     if "range" in described:
         set_limits(np.power(10.0, described["range"]) if logarithmic else described["range"])
     elif described.get("rangemode") == "tozero":
-        set_limits(0)
+        low, high = axis.get_view_interval()
+        set_limits(min(low, 0), max(high, 0))
     axis.set_visible(described.get("visible", True))
     axis.set_label_text(plain(described.get("title", {}).get("text", "")))
     axis.set_tick_params(which="both", length=0, labelcolor=INK)

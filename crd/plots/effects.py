@@ -1,0 +1,160 @@
+"""Who gives more than expected, and how an effect moves from wave to wave."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from crd.errors import CrdError, choose
+from crd.plots import style
+from crd.plots.estimates import side_names, subset_of
+from crd.plots.style import Trace, text
+from crd.results.face import Result, result_record
+from crd.results.record import ResultRecord
+from crd.results.summary import interval
+from crd.words.formatting import number, percent
+from crd.words.names import capitalised
+
+ALL_NAMED_UP_TO = 40
+# In a longer ranking, the nodes named at each end, and the rows that the rest share.
+NAMED_AT_EACH_END = 12
+ROWS_BETWEEN = 7
+_VERBS = {"sender": "Sent", "receiver": "Received", "node": "Total"}
+
+
+def effect_table(result: Result, alpha: float = 0.05) -> pd.DataFrame:
+    return result_record(result).remembered(
+        ("drawn_node_effects", alpha), lambda: result.node_effects(alpha)
+    )
+
+
+def role_name(result: ResultRecord, role: str) -> str:
+    """What a node in this role is called: a sender, or an insect."""
+    return dict(zip(("sender", "receiver"), side_names(result), strict=True)).get(role, role)
+
+
+def ranking(result: Result, role: str | None = None, alpha: float = 0.05) -> pd.DataFrame:
+    """The nodes in one role, from the highest multiplier to the lowest."""
+    roles = result_record(result).structure.roles
+    role = next(iter(roles)) if role is None else role
+    choose(roles, role, "role")
+    table = effect_table(result, alpha)
+    return table[table["role"] == role].sort_values("estimate", ascending=False, kind="stable")
+
+
+def node_effects(result: Result, *, role: str | None = None, alpha: float = 0.05) -> go.Figure:
+    """The nodes, ranked by how much more they send than the covariates explain.
+
+    `role="receiver"` ranks what they receive. Of more than 40 nodes, all are drawn and the 12 at
+    each end are named. Hollow marks have intervals that include 1.
+
+    Examples
+    --------
+    >>> figure = crd.plots.node_effects(result, role="receiver")
+    """
+    table, record = ranking(result, role, alpha), result_record(result)
+    role = table["role"].iloc[0]
+    if (table["lower"] == table["upper"]).all():
+        raise CrdError(
+            f"No {role_name(record, role)} differs from the others by more than chance and the "
+            "covariates explain, so there is nothing to rank: every multiplier is 1."
+        )
+    names = [record.naming.node(node) for node in table["node"]]
+    hover = np.array(
+        [
+            f"<b>{text(name)}</b>: {number(row.estimate)} ({interval(row.lower, row.upper)})"
+            for name, row in zip(names, table.itertuples(), strict=True)
+        ]
+    )
+    labels = [text(name, 26) for name in names]
+    y, named = np.arange(len(table), dtype=float), np.ones(len(table), dtype=bool)
+    traces = []
+    if len(table) > ALL_NAMED_UP_TO:
+        end = NAMED_AT_EACH_END
+        named[end:-end] = False
+        between = [""] * ROWS_BETWEEN
+        between[ROWS_BETWEEN // 2] = f"{len(table) - 2 * end:,} others"
+        labels = [*labels[:end], *between, *labels[-end:]]
+        y[end:-end] = np.linspace(end - 0.2, end + ROWS_BETWEEN - 0.8, len(table) - 2 * end)
+        y[-end:] = np.arange(len(labels) - end, len(labels))
+        traces = _crowd(table[~named], y[~named], hover[~named].tolist())
+    shown = table[named]
+    clear = (shown["lower"] > 1) | (shown["upper"] < 1)
+    traces += [
+        style.segments((shown["lower"], shown["upper"]), (y[named],) * 2, style.ACCENT, 1.6),
+        style.scatter(
+            shown["estimate"], y[named], hover=hover[named].tolist(), marker=_marker(clear, 8)
+        ),
+    ]
+    title = f"{_VERBS[role]} ÷ expected, with {percent(1 - alpha)} interval"
+    return style.figure(
+        traces,
+        70 + 17 * len(labels),
+        style.subset_note(subset_of(record)),
+        xaxis=style.log_axis(title, [1, *table["lower"].clip(1e-6), *table["upper"]]),
+        yaxis=style.rows_axis(labels) | style.axis(text(capitalised(role_name(record, role)), 30)),
+        margin=style.margin_for([f"{label}   " for label in labels]),
+        shapes=[style.rule("x", 1)],
+    )
+
+
+def _marker(filled: pd.Series, size: int) -> Trace:
+    return {
+        "color": style.ACCENT,
+        "size": size,
+        "symbol": np.where(filled, "circle", "circle-open").tolist(),
+        "line": {"width": 1.6, "color": style.ACCENT},
+    }
+
+
+def _crowd(table: pd.DataFrame, y: np.ndarray, hover: list[str]) -> list[Trace]:
+    """Too many nodes to name: their intervals merge into a band, and their estimates a line."""
+    return [
+        style.segments((table["lower"], table["upper"]), (y, y), "rgba(42,122,208,0.3)", 1),
+        style.scatter(table["estimate"], y, "lines", hover, line={"color": style.ACCENT}),
+    ]
+
+
+def effects_by_wave(result: Result, term: str, *, alpha: float = 0.05) -> go.Figure:
+    """A coefficient in each wave, from a model that crosses its term with the wave.
+
+    Examples
+    --------
+    >>> edges = net.to_edges()
+    >>> years = pd.concat([edges.assign(year=2020), edges.assign(year=2021)])
+    >>> panel = crd.Network.from_edges(years, outcome="gifts", wave="year")
+    >>> by_year = crd.fit("gifts ~ log_distance * C(year)", panel)
+    >>> figure = crd.plots.effects_by_wave(by_year, "log_distance")
+    """
+    table, record = result.effects_by_wave(term, alpha), result_record(result)
+    assert record.design is not None
+    waves = record.design.network.waves
+    assert waves is not None
+    x = np.arange(len(table))
+    hover = [
+        f"<b>{text(row.wave)}</b>: {number(row.estimate)} ({interval(row.lower, row.upper)})"
+        for row in table.itertuples()
+    ]
+    clear = (table["lower"] > 0) | (table["upper"] < 0)
+    label = dict(zip(record.terms, record.labels, strict=True)).get(term, term)
+    step = -(-len(table) // 12)
+    return style.figure(
+        [
+            style.scatter(x, table["estimate"], "lines", line={"color": style.GREY, "width": 1}),
+            style.segments((x, x), (table["lower"], table["upper"]), style.ACCENT, 1.6),
+            style.scatter(x, table["estimate"], hover=hover, marker=_marker(clear, 9)),
+        ],
+        340,
+        style.subset_note(subset_of(record)),
+        xaxis=style.axis(
+            text(capitalised(record.naming.column(waves.column)), 40),
+            tickvals=x[::step].tolist(),
+            ticktext=[text(wave, 16) for wave in table["wave"][::step]],
+            range=[-0.5, len(x) - 0.5],
+            showgrid=False,
+        ),
+        yaxis=style.axis(
+            f"{style.wrapped(label, 36, 2)}<br>Coefficient, with {percent(1 - alpha)} interval",
+            rangemode="tozero",
+        ),
+        shapes=[style.rule("y", 0)],
+    )
