@@ -34,6 +34,7 @@ class Material:
     tables: Sequence[Table]
     nodes: Sequence[Table] = ()
     pairs: Mapping[str, Sequence[Table]] = field(default_factory=dict)
+    receivers: Sequence[Table] = ()
 
     def node_candidates(self, main: Table) -> list[Table]:
         if len(self.nodes) == 1:
