@@ -193,7 +193,7 @@ def eta_bars(
 
 
 def absorbs(result: ResultRecord) -> bool:
-    return bool(result.fit.problem.absorbed)
+    return bool(result.design and getattr(result.design.formula, "absorbed", ()))
 
 
 def _drawn_eta(result: Result, correlations: bool) -> pd.Series:
