@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Annotated
 
 from rich.console import Console
 from rich.progress import Progress
 from typer import Option
 
-from crd.cli.data import analysis_of
+from crd.cli.data import analysis_of, files_of
 from crd.cli.terminal import option, tell
 from crd.errors import CrdError
 from crd.results import summary
 from crd.results.face import Result
-from crd.sharing.files import write_whole
+from crd.sharing.files import require_safe_outputs, write_whole
 from crd.sharing.tables import csv_text
 from crd.simulation.designs import fitted_errors
 from crd.simulation.error_models import ERROR_MODELS
@@ -49,9 +48,8 @@ def simulate(
         numbers = [int(size) for size in sizes.split(",")]
     except ValueError:
         raise CrdError(f'--sizes is "{sizes}". Give whole numbers with commas: 20,50.') from None
-    if output and not Path(output).expanduser().parent.is_dir():
-        raise CrdError(f"The folder of {output} does not exist. Make it, or choose another.")
-    truth = design if design == "paper" else analysis_of(design, None, {}).fit()
+    require_safe_outputs([] if design == "paper" else files_of(design), [output])
+    truth = design if design == "paper" else analysis_of(design, None, {})[0].fit()
     if isinstance(truth, Result) and errors is None:
         for notice in fitted_errors(truth).notices:
             tell(f"Notice: {notice}")

@@ -6,10 +6,9 @@ from typing import Any
 from typer import Option
 
 
-def option(meaning: str, choices: Any = ()) -> Any:
-    return Option(
-        help=f"{meaning}: {', '.join(choices)}." if choices else f"{meaning}.", show_default=False
-    )
+def option(meaning: str, choices: Any = (), names: str = "") -> Any:
+    words = f"{meaning}: {', '.join(choices)}." if choices else f"{meaning}."
+    return Option(*names.split(), help=words, show_default=False)
 
 
 def tell(message: str) -> None:

@@ -1,10 +1,27 @@
 """Hand an analysis on: a report, tables, figures, a saved analysis and a script."""
 
-from crd.sharing.analysis import Analysis
-from crd.sharing.images import save_figure
-from crd.sharing.reports import save_report
-from crd.sharing.saved import load, save
-from crd.sharing.scripts import script
-from crd.sharing.tables import save_table
+from importlib import import_module
+from typing import Any
 
-__all__ = ["Analysis", "load", "save", "save_figure", "save_report", "save_table", "script"]
+# Each name's module is loaded on first use, so that a plain `crd fit` needs no Plotly or pydantic.
+_MODULES = {
+    "Analysis": "analysis",
+    "load": "saved",
+    "printable": "console",
+    "save": "saved",
+    "save_figure": "images",
+    "save_report": "reports",
+    "save_table": "tables",
+    "script": "scripts",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return getattr(import_module(f"crd.sharing.{_MODULES[name]}"), name)
+    raise AttributeError(f"module 'crd.sharing' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -12,7 +12,7 @@ from crd.estimation.links import LINKS
 from crd.formula.parsing import parse
 from crd.network.face import Network, fingerprint
 from crd.network.ties import Ties, ties
-from crd.results.face import Result
+from crd.results.face import Result, result_record
 from crd.results.first_model import first_model
 from crd.results.fitting import fit
 from crd.words.formatting import amount
@@ -104,6 +104,18 @@ def same_model(one: Analysis, other: Analysis) -> bool:
 
 def alpha(analysis: Analysis) -> float:
     return round(1 - analysis.level, 12)
+
+
+def subset(result: Result) -> str:
+    """The fit's subset in words; empty if it has all the dyads."""
+    design = result_record(result).design
+    return design.subset if design else ""
+
+
+def other_notices(analysis: Analysis, result: Result) -> list[str]:
+    """The result's notices, less the open questions that stand among them."""
+    texts = [question.text for question in analysis.network.questions]
+    return [each for each in result.notices if not any(text in each for text in texts)]
 
 
 def _first_size(network: Network) -> str | None:

@@ -1,4 +1,4 @@
-"""Tables as CSV, Excel, LaTeX and HTML. In each, a user's text stays text."""
+"""Tables as CSV, Excel, Word, LaTeX and HTML. In each, a user's text stays text."""
 
 import html
 import io
@@ -7,97 +7,41 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from crd.errors import choose
+from crd.arguments import require_type
+from crd.errors import CrdError, choose
+from crd.results.face import Result
+from crd.sharing.analysis import subset
+from crd.sharing.cells import cells_of, flat, notes_of
 from crd.sharing.files import ending, write_whole
-from crd.words.formatting import amount, number, p_value
-from crd.words.names import capitalised, name_words
 
-_LATEX = (
-    {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-        "`": r"\textasciigrave{}",
-        '"': "''",
-        "−": "$-$",
-        "×": r"$\times$",
-        "η": r"$\eta$",
-        "–": "--",
-        "’": "'",
-        "→": r"$\rightarrow$",
-        "\n": " ",
-    }
-    | {mark: f"\\{mark}" for mark in "&%$#_{}"}
-    | {mark: f"$_{at + 1}$" for at, mark in enumerate("₁₂₃₄₅")}
-)
+EXCEL_CELL_CHARACTERS = 32_767
 
 
-def flat(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with a labelled index as its first column."""
-    if pd.api.types.is_integer_dtype(table.index) and table.index.name is None:
-        return table
-    return table.reset_index(names=table.index.name or "term", allow_duplicates=True)
+def with_subset(table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """A table of bare numbers has no notes, so a last column says which subset it shows."""
+    return table.assign(subset=subset(result)) if subset(result) else table
 
 
-def _shown(column: pd.Series) -> list[str]:
-    if pd.api.types.is_bool_dtype(column):
-        return ["yes" if value else "no" for value in column]
-    if not pd.api.types.is_numeric_dtype(column):
-        return ["" if pd.isna(value) else str(value) for value in column]
-    values = column.to_numpy(dtype=float)
-    whole = (values[np.isfinite(values)] % 1 == 0).all()
-    show = p_value if column.name == "p_value" else amount if whole else number
-    return ["" if np.isnan(value) else show(value) for value in values]
-
-
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """Text throughout: three significant digits, and headings in words."""
-    table = flat(table)
-    special = {
-        "p_value": "p-value",
-        "std_error": "Standard error",
-        "df": "Degrees of freedom",
-        "eta_rmse": "Error of η",
-    }
-    headings = [
-        special.get(name)
-        or (capitalised(name_words(name)) if re.fullmatch("[a-z_]{2,}", name) else name)
-        for name in map(str, table)
-    ]
-    return pd.DataFrame(
-        {at: _shown(column) for at, (_, column) in enumerate(table.items())}, dtype=object
-    ).set_axis(headings, axis=1)
+def coefficient_numbers(result: Result, alpha: float, scale: str) -> pd.DataFrame:
+    return with_subset(result.tidy(alpha, scale), result)
 
 
 def as_html(table: pd.DataFrame) -> str:
-    shown = readable(table)
-    # Columns of numbers are set to the right, so that their digits line up.
-    styles = [
-        ' class="number"' if at and all(re.match(r"$|[−<\d]|not ", cell) for cell in column) else ""
-        for at, (_, column) in enumerate(shown.items())
-    ]
+    columns = cells_of(table)
+    styles = [' class="number"' * column.numeric for column in columns]
 
-    def row(cells: list[str], tag: str) -> str:
-        return (
-            "<tr>"
-            + "".join(
-                f"<{tag}{style}>{html.escape(cell)}</{tag}>"
-                for cell, style in zip(cells, styles, strict=True)
-            )
-            + "</tr>"
+    def row(cells: tuple[str, ...], tag: str) -> str:
+        tagged = (
+            f"<{tag}{style}>{html.escape(cell)}</{tag}>"
+            for cell, style in zip(cells, styles, strict=True)
         )
+        return f"<tr>{''.join(tagged)}</tr>"
 
-    body = "".join(row(cells, "td") for cells in shown.to_numpy().tolist())
-    return f"<table><thead>{row(list(shown.columns), 'th')}</thead><tbody>{body}</tbody></table>"
+    head = row(tuple(column.heading for column in columns), "th")
+    body = "".join(row(cells, "td") for cells in zip(*(each.body for each in columns), strict=True))
+    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
 
 
 def _inert(cell: object) -> object:
@@ -114,49 +58,85 @@ def csv_text(table: pd.DataFrame, digits: str | None = None) -> str:
     )
 
 
+def _csv(table: pd.DataFrame) -> bytes:
+    notes = pd.DataFrame({"note": notes_of(table)})
+    # The byte-order mark is what makes Excel read the file as UTF-8.
+    return (csv_text(table) + csv_text(notes).removeprefix("note\n")).encode("utf-8-sig")
+
+
 def _excel(table: pd.DataFrame) -> bytes:
+    def write_text(sheet: object, row: int, column: int, text: str, *style: object) -> int:
+        if len(text) > EXCEL_CELL_CHARACTERS:
+            raise CrdError(
+                f"A cell holds {len(text):,} characters, and Excel takes at most "
+                f"{EXCEL_CELL_CHARACTERS:,}. Save the table as CSV."
+            )
+        return own.write_string(row, column, text, *style)
+
     stream = io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with pd.ExcelWriter(stream, engine="xlsxwriter", engine_kwargs={"options": options}) as book:
-        sheet = book.book.add_worksheet("Table")
+        own = book.book.add_worksheet("Table")
         # Even with those options, text of the form {=…} would become an array formula.
-        sheet.add_write_handler(str, lambda own, *cell: own.write_string(*cell))
+        own.add_write_handler(str, write_text)
         flat(table).to_excel(book, sheet_name="Table", index=False)
-        sheet.autofit()
+        own.autofit()
+        own.write_column(len(table) + 1, 0, notes_of(table))
     return stream.getvalue()
 
 
 def _latex(table: pd.DataFrame) -> bytes:
-    shown = readable(table)
-    head, *body = (
-        " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
-        for cells in [list(shown.columns), *shown.to_numpy().tolist()]
-    )
-    start = rf"\begin{{tabular}}{{l{'r' * (shown.shape[1] - 1)}}}"
-    return "\n".join(
-        [start, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
-    ).encode()
+    from crd.sharing.latex import latex_text
+
+    return latex_text(table).encode("ascii")
+
+
+def _word(table: pd.DataFrame) -> bytes:
+    from crd.sharing import word
+
+    document = word.new_document()
+    word.add_table(document, table)
+    return word.document_bytes(document)
 
 
 @dataclass(frozen=True)
 class TableFormat:
+    """`most` is the rows, with the headings and notes, and the columns that a file can hold."""
+
     label: str
-    write: Callable[[pd.DataFrame], bytes]
+    encode: Callable[[pd.DataFrame], bytes]
+    most: tuple[int, int] | None = None
+    rounded: bool = False
+
+    def write(self, table: pd.DataFrame) -> bytes:
+        if not (columns := flat(table.head(0)).shape[1]):
+            raise CrdError("The table has no columns, so there is nothing to save.")
+        size = (len(table) + 1 + len(notes_of(table)), columns)
+        for found, most, what in zip(size, self.most or size, ("rows", "columns"), strict=True):
+            if found > most:
+                raise CrdError(
+                    f"This table needs {found:,} {what}, and one for {self.label} can have at most "
+                    f"{most:,}. Save it as CSV, or save a part of it."
+                )
+        return self.encode(table)
 
 
 TABLE_FORMATS = {
-    # The byte-order mark is what makes Excel read the file as UTF-8.
-    "csv": TableFormat("CSV", lambda table: csv_text(table).encode("utf-8-sig")),
-    "xlsx": TableFormat("Excel", _excel),
-    "tex": TableFormat("LaTeX", _latex),
+    "csv": TableFormat("CSV", _csv),
+    "xlsx": TableFormat("Excel", _excel, (1_048_576, 16_384)),
+    "docx": TableFormat("Word", _word, (10_001, 500), rounded=True),
+    "tex": TableFormat("LaTeX", _latex, rounded=True),
 }
 
 
 def save_table(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write a table as .csv or .xlsx with every digit, or as .tex with three.
+    """Write a table as .csv or .xlsx with every digit, or as .docx or .tex with three.
+
+    The sentences in `table.attrs["notes"]` go beneath it.
 
     Examples
     --------
     >>> crd.sharing.save_table(result.tidy(), "coefficients.xlsx")
     """
+    require_type(table, pd.DataFrame, "a table, such as result.tidy()")
     write_whole(path, choose(TABLE_FORMATS, ending(path), "table format").write(table))

@@ -39,7 +39,19 @@ def test_json_has_the_reference_figures_by_name_and_notices_go_to_standard_error
     found, expected = json.loads(out), REFERENCE["towns"]
     assert (code, list(found)) == (
         0,
-        ["params", "se", "conf_int", "eta", "objective", "n_nodes", "n_dyads", "notices"],
+        [
+            "params",
+            "se",
+            "conf_int",
+            "eta",
+            "objective",
+            "n_nodes",
+            "n_dyads",
+            "notices",
+            "questions",
+            "where",
+            "subset",
+        ],
     )
     close(
         [found["params"]["km"], found["se"]["km"], found["eta"]["reciprocity"]],
