@@ -9,7 +9,10 @@ from crd.datasets.catalogue import DATASETS
 from crd.errors import listing
 from crd.sharing.analysis import Analysis, of_example
 from crd.sharing.schema import Choices
-from crd.ui import state
+from crd.ui import opening, state
+
+# Any other parameter is a page's own, which reads and writes it through `st.query_params`.
+OURS = ("data", *Choices.model_fields)
 
 
 def _text(value: object) -> str:
@@ -17,24 +20,34 @@ def _text(value: object) -> str:
 
 
 def parameters(analysis: Analysis) -> dict[str, str]:
-    """The data set, and each choice that is not its default. Nothing for a user's own data."""
+    """The data set, and each choice that is not its default. Nothing for a user's own data.
+
+    A link that names no method has the data set's `vcov` for good, whatever the app opens it on.
+    """
     if analysis.dataset not in DATASETS:
         return {}
     default = of_example(analysis.dataset, analysis.network)
     changed = [
-        name for name in Choices.model_fields if getattr(analysis, name) != getattr(default, name)
+        name
+        for name in Choices.model_fields
+        if getattr(analysis, name) != getattr(default, name)
+        or (name, analysis.vcov) == ("vcov", "guarded")
     ]
     return {"data": analysis.dataset} | {name: _text(getattr(analysis, name)) for name in changed}
 
 
 def open_link(name: str, given: dict[str, str]) -> None:
-    """Open an example with a link's choices. Those that make no sense are named, and left out."""
+    """Open an example with a link's choices. Those that make no sense are named, and left out.
+
+    `given` is empty where there was no link, but a click.
+    """
     if not state.at_hand(name):
         state.visit().wanted = (name, given)
         return
     state.open_dataset(name)
     current, refused = state.analysis(), []
-    analysis = replace(of_example(name, current.network), title=current.title, notes=current.notes)
+    first = of_example if given else opening.example
+    analysis = opening.with_words_of(current, first(name, current.network))
     for choice in Choices.model_fields.keys() & given.keys():
         text = given[choice]
         value = tuple(filter(None, text.split(","))) if choice == "overlay" else text or None
@@ -51,13 +64,22 @@ def open_link(name: str, given: dict[str, str]) -> None:
         )
 
 
+def _standing() -> dict[str, str]:
+    return {name: text for name, text in st.query_params.items() if name in OURS}
+
+
 def read() -> None:
-    """Follow the address once, as a visit begins. Later it can only lag behind the choices."""
-    if "visit" in st.session_state:
-        return
-    visit, given = state.visit(), st.query_params.to_dict()
+    """Follow the address, as a session begins. Later it can only lag behind the choices."""
+    visit, given = state.visit(), _standing()
+    before = visit.analysis
     if given.get("data") in DATASETS:
-        open_link(given["data"], given)
+        if not (visit.holds_work and given == parameters(before)):
+            open_link(given["data"], given)
+        if before.dataset not in DATASETS and not (visit.message or visit.wanted):
+            visit.message = (
+                f"The link opens an example. Your own “{before.name}” is still under “Data set” "
+                "in the sidebar."
+            )
     elif "data" in given:
         visit.message = (
             f'The link asks for the data set "{given["data"][:40]}", which does not exist. '
@@ -68,5 +90,6 @@ def read() -> None:
 def write() -> None:
     visit = state.visit()
     address = visit.wanted[1] if visit.wanted and visit.wanted[1] else parameters(visit.analysis)
-    if st.query_params.to_dict() != address:
-        st.query_params.from_dict(address)
+    if _standing() != address:
+        others = {name: text for name, text in st.query_params.items() if name not in OURS}
+        st.query_params.from_dict(address | others)

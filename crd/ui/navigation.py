@@ -6,7 +6,7 @@ import streamlit as st
 
 from crd import locations
 from crd.errors import CrdError
-from crd.ui import address, show
+from crd.ui import address, returning, show
 
 PAGES = {
     "analysis": "Analysis",
@@ -35,15 +35,22 @@ def _navigate() -> st.Page:
     return st.navigation(list(map(page, PAGES)), position="top")
 
 
+def _frame() -> None:
+    news = ""
+    if "visit" not in st.session_state:
+        news = returning.arrive()
+        address.read()
+    show.frame(returning.script(), news)
+    address.write()
+
+
 def run_app() -> None:
     current = _navigate()
     st.set_page_config(
         f"{current.title} · crd", locations.APP_FOLDER / "pages" / "icon.svg", "wide"
     )
-    show.assets()
     try:
-        address.read()
-        address.write()
+        _frame()
         current.run()
     except CrdError as error:
         show.error(error)

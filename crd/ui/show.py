@@ -25,10 +25,11 @@ def _asset(name: str) -> str:
     return files("crd.ui").joinpath(name).read_text("utf-8")
 
 
-def assets() -> None:
+def frame(calls: str, news: str) -> None:
+    """The stylesheet; the frame's script, followed by `calls` to it; and any news for all pages."""
     st.html(f"<style>{_asset('style.css')}</style>")
-    with st.container(key="script"):
-        st.html(f"<script>{_asset('history.js')}</script>", unsafe_allow_javascript=True)
+    box = f'<div class="crd box warning" role="status">{escape(news)}</div>' * bool(news)
+    st.html(f"{box}<script>{_asset('frame.js')}{calls}</script>", unsafe_allow_javascript=True)
 
 
 def title(text: str, under: str = "") -> None:

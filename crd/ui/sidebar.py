@@ -1,7 +1,5 @@
 """The sidebar, which holds the analysis; and the top of every page that uses it."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from crd.datasets.catalogue import DATASETS
@@ -12,8 +10,8 @@ from crd.formula.picking import Picker, pickers, with_outcome, with_picks
 from crd.network import columns
 from crd.network.face import network_record
 from crd.results.face import Result
-from crd.sharing.analysis import Analysis, facts, of_example, of_own_data
-from crd.ui import examples, show, state
+from crd.sharing.analysis import Analysis, facts
+from crd.ui import examples, opening, returning, show, state
 from crd.words.formatting import percent
 
 LEVELS = (0.8, 0.9, 0.95, 0.99)
@@ -52,6 +50,7 @@ def sidebar() -> Analysis:
             on_click=_reset,
             help="Go back to this data set's first model.",
         )
+        returning.forget_control()
     return analysis
 
 
@@ -190,13 +189,7 @@ def _intervals(analysis: Analysis) -> None:
 
 
 def _reset() -> None:
-    now = state.analysis()
-    fresh = (
-        of_example(now.dataset, now.network)
-        if now.dataset in DATASETS
-        else of_own_data(now.network, now.name)
-    )
-    state.open_analysis(replace(fresh, title=now.title, notes=now.notes))
+    state.open_analysis(opening.afresh(state.analysis()))
 
 
 def header(page: str = "") -> None:

@@ -1,8 +1,8 @@
 """One visitor's analysis and fits. Nothing here is shared between visitors."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -10,12 +10,12 @@ import streamlit as st
 from crd.datasets.catalogue import DATASETS, is_available
 from crd.errors import CrdError
 from crd.formula.parsing import Formula, parse
-from crd.network.face import fingerprint
-from crd.reading.formats import File
+from crd.network.face import Network, fingerprint
 from crd.results.face import Result, result_record
 from crd.results.fitting import fit
-from crd.sharing.analysis import Analysis, model_arguments, of_example, same_model
-from crd.ui.draft import Draft
+from crd.sharing.analysis import Analysis, model_arguments, same_model
+from crd.ui import opening
+from crd.ui.visit import Fitted, Visit
 
 T = TypeVar("T")
 
@@ -24,29 +24,13 @@ MOST_FITS = 16
 MOST_FIT_BYTES = 400 * 2**20
 
 
-@dataclass
-class Visit:
-    analysis: Analysis
-    # The last analysis of each data set, so that looking at another loses nothing.
-    earlier: dict[str, Analysis] = field(default_factory=dict)
-    fits: dict[Hashable, dict[str, Result] | CrdError] = field(default_factory=dict)
-    # Part of every widget's key. It changes with the data, so no widget keeps a stale value.
-    generation: int = 0
-    # What the pickers show while the typed formula cannot be read.
-    readable: Formula | None = None
-    # An example that must be downloaded first, and the choices of the link that asked for it.
-    wanted: tuple[str, dict[str, str]] | None = None
-    message: str = ""
-    draft: Draft = field(default_factory=Draft)
-    # Pair covariates from an earlier stay on the Data page, which its uploader has forgotten.
-    earlier_pairs: tuple[File, ...] = ()
+def first_visit() -> Visit:
+    return Visit(opening.example("food_sharing" if is_available("food_sharing") else "village"))
 
 
 def visit() -> Visit:
     if "visit" not in st.session_state:
-        st.session_state["visit"] = Visit(
-            of_example("food_sharing" if is_available("food_sharing") else "village")
-        )
+        st.session_state["visit"] = first_visit()
     return st.session_state["visit"]
 
 
@@ -74,16 +58,57 @@ def open_analysis(new: Analysis) -> None:
     for name, each in new.kept.items():
         clash = name in kept and not same_model(kept[name], each)
         kept[free_name(name, kept) if clash else name] = each
+    crowded = _crowded_out(new)
+    current.earlier.pop(slot(current.analysis), None)
     current.earlier[slot(current.analysis)] = replace(current.analysis, kept={})
+    current.earlier.pop(slot(new), None)
     current.analysis = replace(new, kept=kept)
-    for name in list(uploads())[:-MOST_UPLOADS]:
-        del current.earlier[name]
     current.generation += 1
     current.readable, current.wanted, current.message = None, None, ""
+    if crowded:
+        del current.earlier[slot(crowded)]
+        _drop_fits_of(crowded)
+        current.message = (
+            f"“{crowded.name}” was closed to make room: the app holds {MOST_UPLOADS} of your "
+            f"data sets at a time.{_kept_fits_stay(crowded)}"
+        )
+
+
+def _crowded_out(new: Analysis) -> Analysis | None:
+    others = [each for name, each in uploads().items() if name != slot(new)]
+    return others[0] if slot(new) not in DATASETS and len(others) >= MOST_UPLOADS else None
+
+
+def _has_kept_fits(data: Analysis) -> bool:
+    return any(slot(each) == slot(data) for each in analysis().kept.values())
+
+
+def _kept_fits_stay(data: Analysis) -> str:
+    return " Its kept fits stay on the Compare page." * _has_kept_fits(data)
+
+
+def _drop_fits_of(data: Analysis) -> None:
+    current = visit()
+    if not _has_kept_fits(data):
+        current.fits = {
+            key: each for key, each in current.fits.items() if key[0] is not data.network
+        }
+
+
+def room_warning(network: Network, dataset: str | None = None) -> str:
+    """What opening this network would push out, to be said before the click; or nothing."""
+    crowded = _crowded_out(Analysis(network, "", dataset=dataset))
+    if crowded is None:
+        return ""
+    return (
+        f"The app holds {MOST_UPLOADS} of your data sets at a time, so opening this one closes "
+        f"“{crowded.name}” and its model.{_kept_fits_stay(crowded)} To keep it, first choose it "
+        "in the sidebar and download its saved analysis on the Share page."
+    )
 
 
 def uploads() -> dict[str, Analysis]:
-    """The visitor's own networks, the current one last."""
+    """The visitor's own networks, in the order of their last use."""
     now = analysis()
     earlier = {name: each for name, each in visit().earlier.items() if name != slot(now)}
     return {
@@ -106,7 +131,7 @@ def at_hand(name: str) -> bool:
 def example(name: str) -> Analysis:
     """An example with its default choices. This visitor may have uploaded its file."""
     held = analysis() if slot(analysis()) == name else visit().earlier.get(name)
-    return of_example(name, held.network if held else None)
+    return opening.example(name, held.network if held else None)
 
 
 def open_dataset(name: str) -> None:
@@ -114,7 +139,7 @@ def open_dataset(name: str) -> None:
     if name == slot(analysis()):
         visit().wanted = None
     elif at_hand(name):
-        open_analysis(visit().earlier.get(name) or of_example(name))
+        open_analysis(visit().earlier.get(name) or opening.example(name))
     else:
         visit().wanted = (name, {})
 
@@ -127,12 +152,12 @@ def formula() -> Formula:
     return current.readable or Formula(current.analysis.network.outcome, ())
 
 
-def _fit_key(of: Analysis) -> Hashable:
+def _fit_key(of: Analysis) -> tuple[Hashable, ...]:
     return (of.network, of.formula, *model_arguments(of).values())
 
 
 def result(of: Analysis) -> Result:
-    """The fit, computed once for each model. The least recently used ones are let go."""
+    """The fit in the user's labels, computed once for each model. The least used are let go."""
     fits = visit().fits
     key = _fit_key(of)
     found = fits.pop(key, None)
@@ -147,10 +172,19 @@ def result(of: Analysis) -> Result:
         raise CrdError(str(found))
     if of.vcov not in found:
         found[of.vcov] = found["poisson"].with_vcov(of.vcov)
-    return found[of.vcov]
+    if not (of.labels or of.node_labels):
+        return found[of.vcov]
+    labelled = (of.vcov, _wording(of.labels, of.node_labels))
+    if labelled not in found:
+        found[labelled] = found[of.vcov].with_labels(of.labels, of.node_labels)
+    return found[labelled]
 
 
-def _trim(fits: dict[Hashable, dict[str, Result] | CrdError]) -> None:
+def _wording(*labels: Mapping[str, str]) -> Hashable:
+    return tuple(frozenset(each.items()) for each in labels)
+
+
+def _trim(fits: dict[tuple[Hashable, ...], Fitted]) -> None:
     kept = set(map(_fit_key, analysis().kept.values()))
     others = [key for key in fits if key not in kept]
     held = 0
@@ -167,8 +201,10 @@ def _trim(fits: dict[Hashable, dict[str, Result] | CrdError]) -> None:
 
 
 def remembered(of: Result, key: Hashable, compute: Callable[[], T]) -> T:
-    """Compute something once for a fit and its interval method."""
-    return result_record(of).remembered((key, of.vcov), compute)
+    """Compute something once for a fit, its interval method and its labels."""
+    record = result_record(of)
+    wording = _wording(record.naming.terms, record.naming.nodes)
+    return record.remembered((key, of.vcov, wording), compute)
 
 
 def widget(

@@ -1,5 +1,6 @@
 """A server on loopback and a visitor in Chromium, for tests, benchmarks and screenshots."""
 
+import copy
 import os
 import re
 import shutil
@@ -117,6 +118,19 @@ class Visitor:
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.main = self.page.get_by_test_id("stMain")
+
+    def new_tab(self):
+        """The same person, in another tab of the same browser."""
+        other = copy.copy(self)
+        other.page = self.context.new_page()
+        other.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        other.main = other.page.get_by_test_id("stMain")
+        return other
+
+    def reload(self):
+        self.page.reload()
+        self.page.locator("h1").wait_for(timeout=60_000)
+        return self.settle()
 
     def _refuse(self, route):
         self.foreign.append(route.request.url)

@@ -1,0 +1,35 @@
+// Streamlit adds a history entry for every change to the address's parameters, so Back would seem
+// to do nothing. Only a change of page should add one.
+if (!window.crdHistory) {
+  window.crdHistory = history.pushState.bind(history);
+  history.pushState = (state, unused, address) => {
+    const samePage = new URL(address, location.href).pathname === location.pathname;
+    samePage ? history.replaceState(state, unused, address) : window.crdHistory(state, unused, address);
+  };
+}
+
+// All tabs of a browser share one cookie. Each writes its own value as it is turned to or left, so
+// that a reload brings back that tab's work, and a new tab starts from the one last used.
+window.crdCookie ??= (() => {
+  const others = new BroadcastChannel("crd");
+  const secure = location.protocol === "https:" ? "; Secure" : "";
+  let mine;
+  const write = () => {
+    document.cookie = `${mine.name}=${mine.browser}.${mine.tab}; Path=/; SameSite=Strict${secure}`;
+  };
+  const startAgain = () => {
+    mine.tab = "forgotten";
+    write();
+    location.replace(location.pathname);
+  };
+  for (const event of ["focus", "pagehide"]) window.addEventListener(event, write);
+  others.onmessage = ({ data }) => data === mine.browser && startAgain();
+  return (name, browser, tab) => {
+    mine = { name, browser, tab };
+    write();
+    if (tab === "forgotten") {
+      others.postMessage(browser);
+      startAgain();
+    }
+  };
+})();
