@@ -10,6 +10,9 @@ import pytest
 from hypothesis import strategies as st
 
 import crd
+from crd.estimation.dyads import Dyads
+from crd.estimation.links import LINKS
+from crd.estimation.problem import Problem
 
 ROOT = Path(__file__).parent.parent
 INPUTS, STUDIES, FIELD = (ROOT / "tests" / name for name in ("inputs", "studies", "field"))
@@ -132,3 +135,39 @@ def awkward_tables():
     return edges, pd.DataFrame(
         {"id": ids, AWKWARD[0]: np.arange(9.0) % 4, AWKWARD[2]: np.resize(AWKWARD[1::5], 9)}
     )
+
+
+def random_study(seed, structure, missing=0.2, n=9, waves=3):
+    """A `Problem` of this structure with rows missing, in random order, and dependent counts."""
+    rng = np.random.default_rng(seed)
+    cells = ~np.eye(n, dtype=bool) if structure.directed else ~np.tri(n, dtype=bool)
+    if structure.two_mode:
+        cells = np.outer(np.arange(n + 3) < n - 2, np.arange(n + 3) >= n - 2)
+    wave, sender, receiver = np.nonzero([cells] * (waves if structure.has_waves else 1))
+    rows = rng.permutation(len(wave))[: round(len(wave) * (1 - missing))]
+    wave, sender, receiver = wave[rows], sender[rows], receiver[rows]
+    if not structure.directed:
+        swap = rng.random(len(rows)) < 0.5
+        sender, receiver = np.where(swap, [receiver, sender], [sender, receiver])
+    dyads = Dyads(sender, receiver, structure, wave if structure.has_waves else None)
+    trait, effect = rng.normal(size=len(cells)), rng.gamma(6, 1 / 6, len(cells))
+    X = np.column_stack([np.ones(len(rows)), trait[sender], rng.normal(size=len(rows))])
+    errors = effect[sender] * effect[receiver] * rng.gamma(4, 0.25, len(rows))
+    y = rng.poisson(np.exp(X @ [1.3, 0.2, 0.3]) * errors).astype(float)
+    return Problem(y, X, dyads, LINKS["exp"], ("one", "trait", "x"))
+
+
+def literal_kinds(dyads):
+    """The matrices S_m of any structure."""
+    S = dense_kinds(dyads.sender, dyads.receiver, dyads.directed)
+    if not dyads.directed:
+        mirrored = (dyads.sender[:, None] == dyads.receiver) & (
+            dyads.receiver[:, None] == dyads.sender
+        )
+        S = np.array([S[0] + mirrored, S[1] * ~mirrored])
+    if dyads.structure.two_mode:
+        S = S[[0, 2, 3]]
+    if dyads.wave is None:
+        return S
+    together = dyads.wave[:, None] == dyads.wave
+    return np.concatenate([S * together, S * ~together])

@@ -8,7 +8,8 @@ import pandas as pd
 from crd.diagnostics.check import Check
 from crd.errors import CrdError, counted
 from crd.estimation.arrays import unit_diagonal
-from crd.estimation.covariances import METHODS, node_influence
+from crd.estimation.covariances import METHODS
+from crd.estimation.jackknife import node_influence
 from crd.results.face import Result, result_record
 from crd.results.inference import spreads
 from crd.results.record import ResultRecord, with_method

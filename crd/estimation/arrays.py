@@ -1,7 +1,9 @@
 """Array types, and linear algebra that walks a tall matrix in cache-sized blocks."""
 
-from collections.abc import Iterator
-from typing import Any, TypeAlias
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +14,12 @@ Matrix: TypeAlias = NDArray[np.float64]
 Codes: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 
+T = TypeVar("T")
+U = TypeVar("U")
+
 BLOCK_ROWS = 4096
+MOST_THREADS = 4
+PARTS_PER_THREAD = 8
 
 # Below this eigenvalue of a unit-diagonal matrix, its inverse has fewer than four right digits.
 SINGULAR = 1e-12
@@ -21,6 +28,34 @@ SINGULAR = 1e-12
 def blocks(n_rows: int) -> Iterator[slice]:
     for start in range(0, n_rows, BLOCK_ROWS):
         yield slice(start, min(start + BLOCK_ROWS, n_rows))
+
+
+def each_of(work: Callable[[T], U], parts: Sequence[T]) -> Iterator[U]:
+    """`map`, on a few threads if there are many parts. The order, and so every sum, is the same."""
+    threads = min(os.cpu_count() or 1, MOST_THREADS, len(parts) // PARTS_PER_THREAD)
+    if threads < 2:
+        yield from map(work, parts)
+        return
+    state = np.geterr()
+
+    def run(first: int) -> list[U]:
+        with np.errstate(**state):
+            return [work(part) for part in parts[first : first + PARTS_PER_THREAD]]
+
+    with ThreadPoolExecutor(threads) as pool:
+        for done in pool.map(run, range(0, len(parts), PARTS_PER_THREAD)):
+            yield from done
+
+
+def weights_between(first: Codes, second: Codes, weight: Vector, shape: tuple[int, int]) -> Any:
+    """A matrix with each weight in its own cell (first, second): dense, unless mostly empty."""
+    if shape[0] * shape[1] > 4 * len(weight) + 10_000:
+        from scipy.sparse import coo_array  # slow to import, and not needed for a small network
+
+        return coo_array((weight, (first, second)), shape=shape)
+    dense = np.zeros(shape[0] * shape[1])
+    dense[first.astype(np.intp) * shape[1] + second] = weight
+    return dense.reshape(shape)
 
 
 def take_rows(X: Matrix, rows: Codes) -> Matrix:

@@ -1,7 +1,8 @@
 """Interval methods: each turns a fit into a covariance of the coefficients."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
@@ -10,12 +11,13 @@ from crd.errors import CrdError, listing
 from crd.estimation.arrays import (
     Matrix,
     Vector,
+    blocks,
     gram,
-    take_rows,
     unit_diagonal,
     without_negative_eigenvalues,
 )
 from crd.estimation.eta import Eta, adjusted_eta, paper_eta
+from crd.estimation.jackknife import Jackknife, jackknife, node_influence
 from crd.estimation.problem import Fit
 
 
@@ -27,10 +29,42 @@ class Covariance:
     df: int | None = None
     eta: Eta | None = None
     clipped: bool = False
+    # The variance of each row of contrasts, where `matrix` does not give it or loses its digits.
+    of_contrasts: Callable[[Matrix], Vector] | None = None
+    # The coefficients that `guarded` could not bound.
+    unguarded: tuple[int, ...] = ()
 
     @property
     def errors(self) -> Vector:
         return np.sqrt(self.matrix.diagonal())
+
+    def variances(self, contrasts: Matrix) -> Vector:
+        """The variance of c′β̂ for each row c."""
+        of_rows = self.of_contrasts or partial(_quadratic, self.matrix)
+        return np.concatenate([of_rows(contrasts[rows]) for rows in blocks(len(contrasts))])
+
+
+def _quadratic(matrix: Matrix, contrasts: Matrix) -> Vector:
+    return np.maximum(np.einsum("ij,ij->i", contrasts @ matrix, contrasts), 0)
+
+
+def _covariance(
+    fit: Fit, working: Matrix, df: int | None = None, eta: Eta | None = None
+) -> Covariance:
+    """From a covariance in the fit's working basis."""
+    basis = fit.basis
+    if basis is None:
+        return Covariance(working, df, eta)
+    return Covariance(
+        basis @ working @ basis.T,
+        df,
+        eta,
+        of_contrasts=partial(_quadratic_in_basis, working, basis),
+    )
+
+
+def _quadratic_in_basis(working: Matrix, basis: Matrix, contrasts: Matrix) -> Vector:
+    return _quadratic(working, contrasts @ basis)
 
 
 def quantile(alpha: float, df: float | None) -> float:
@@ -44,64 +78,43 @@ def p_values(statistic: Vector, df: float | None) -> Vector:
     return 2 * (ndtr(-np.abs(statistic)) if df is None else stdtr(df, -np.abs(statistic)))
 
 
-def sandwich(fit: Fit, eta: Vector) -> Matrix:
-    """J⁻¹(J + Σ η_m M_m)J⁻¹ (Theorem 1 of the paper)."""
+def _working_sandwich(fit: Fit, eta: Vector) -> Matrix:
     dependence = np.einsum("m,mab->ab", eta, fit.pair_moments)
     return fit.bread + fit.bread @ dependence @ fit.bread
 
 
-def _exchangeable(fit: Fit) -> Covariance:
-    eta = paper_eta(fit)
-    return Covariance(sandwich(fit, eta.values), eta=eta)
+def sandwich(fit: Fit, eta: Vector) -> Matrix:
+    """J⁻¹(J + Σ η_m M_m)J⁻¹ (Theorem 1 of the paper)."""
+    return fit.from_basis(fit.from_basis(_working_sandwich(fit, eta)).T)
+
+
+def with_eta(fit: Fit, eta: Eta, df: int | None = None) -> Covariance:
+    return _covariance(fit, _working_sandwich(fit, eta.values), df, eta)
 
 
 def _adjusted(fit: Fit) -> Covariance:
-    eta, dyads = adjusted_eta(fit), fit.problem.dyads
-    return Covariance(sandwich(fit, eta.values), dyads.structure.degrees_of_freedom(dyads), eta)
+    return with_eta(fit, fit.remembered(adjusted_eta), fit.problem.dyads.degrees_of_freedom)
 
 
 def _independent(fit: Fit) -> Covariance:
-    return Covariance(fit.bread @ gram(fit.problem.X, fit.score_weight**2) @ fit.bread)
+    return _covariance(fit, fit.bread @ gram(fit.X, fit.score_weight**2) @ fit.bread)
 
 
 def _dyadic(fit: Fit) -> Covariance:
-    X = fit.problem.X
-    matrix = fit.bread @ fit.problem.dyads.pair_moments(X, fit.score_weight).sum(axis=0) @ fit.bread
-    if np.linalg.eigvalsh(unit_diagonal(matrix)[0])[0] >= 0:
-        return Covariance(matrix)
+    meat = fit.problem.dyads.pair_moments(fit.X, fit.score_weight).sum(axis=0)
+    working = fit.bread @ meat @ fit.bread
+    found, X = _covariance(fit, working), fit.problem.X
+    if np.linalg.eigvalsh(unit_diagonal(working)[0])[0] >= 0:
+        return found
     # Eigenvalues depend on the covariates' units, and are lost to rounding if these differ wildly.
     # So each covariate is taken in the power of 1,000 that brings it closest to 1.
     unit = 1000 ** np.round(np.log10(np.einsum("ij,ij->j", X, X) / len(X)) / 6)
     units = np.outer(unit, unit)
-    return Covariance(without_negative_eigenvalues(matrix * units) / units, clipped=True)
-
-
-def node_influence(fit: Fit) -> Matrix:
-    """d_k = −(J − J_k)⁻¹ s_k, the change in β̂ without node k: n × p.
-
-    An entry is NaN where the coefficient cannot be estimated without that node.
-    """
-    X, dyads = fit.problem.X, fit.problem.dyads
-    root_weight, score_weight = np.sqrt(fit.mean) * fit.slope, fit.score_weight
-    remaining = np.empty((dyads.n_nodes, *fit.information.shape))
-    scores = np.empty((dyads.n_nodes, X.shape[1]))
-    for node, rows in enumerate(dyads.rows_by_node()):
-        part = take_rows(X, rows)
-        scores[node] = score_weight.take(rows) @ part
-        part *= root_weight.take(rows)[:, None]
-        remaining[node] = fit.information - part.T @ part
-    _, scale = unit_diagonal(fit.information)
-    values, vectors = np.linalg.eigh(remaining / np.outer(scale, scale))
-    lost = values < 1e-13
-    along = np.einsum("kab,ka->kb", vectors, scores / scale) / np.where(lost, np.inf, values)
-    change = -np.einsum("kab,kb->ka", vectors, along) / scale
-    change[np.einsum("kab,kb->ka", vectors**2, lost) > 1e-8] = np.nan
-    return change
+    return Covariance(without_negative_eigenvalues(found.matrix * units) / units, clipped=True)
 
 
 def _jackknife(fit: Fit) -> Covariance:
-    change = node_influence(fit)
-    lost = np.isnan(change).any(axis=0)
+    lost = np.isnan(node_influence(fit)).any(axis=0)
     if lost.any():
         terms = listing(fit.problem.names[k] for k in np.flatnonzero(lost))
         raise CrdError(
@@ -109,11 +122,41 @@ def _jackknife(fit: Fit) -> Covariance:
             "without one of them. Choose another interval method, or remove the term that "
             "rests on a single node."
         )
-    dyads, matrix = fit.problem.dyads, np.zeros(fit.bread.shape)
-    for nodes in dyads.structure.modes(dyads):
-        centred = change[nodes] - change[nodes].mean(axis=0)
-        matrix += dyads.structure.jackknife_factor(len(nodes)) * centred.T @ centred
-    return Covariance(matrix, dyads.structure.degrees_of_freedom(dyads))
+    return _covariance(fit, fit.remembered(jackknife).matrix, fit.problem.dyads.degrees_of_freedom)
+
+
+@dataclass(frozen=True, eq=False)
+class _Guard:
+    """The three covariances A, K and P of `guarded`, in the working basis."""
+
+    adjusted: Matrix
+    nodes: Jackknife
+    pairs: Matrix
+    basis: Matrix | None
+
+    def __call__(self, contrasts: Matrix) -> Vector:
+        """A, held between max(K − P, P) and max(K, P); A itself where K means nothing."""
+        if self.basis is not None:
+            contrasts = contrasts @ self.basis
+        A, K, P = (
+            _quadratic(each, contrasts) for each in (self.adjusted, self.nodes.matrix, self.pairs)
+        )
+        held = np.clip(A, np.maximum(K - P, P), np.maximum(K, P))
+        return np.where(self.nodes.loses(contrasts).any(axis=1), A, held)
+
+
+def _guarded(fit: Fit) -> Covariance:
+    """The adjusted covariance, with its rows and columns rescaled to the guarded variances."""
+    adjusted, eta, own = _adjusted(fit), fit.remembered(adjusted_eta), np.eye(len(fit.params))
+    pairs = fit.bread @ fit.problem.dyads.pair_gram(fit.X, fit.score_weight) @ fit.bread
+    guard = _Guard(_working_sandwich(fit, eta.values), fit.remembered(jackknife), pairs, fit.basis)
+    factor = np.sqrt(guard(own)) / adjusted.errors
+    return replace(
+        adjusted,
+        matrix=adjusted.matrix * np.outer(factor, factor),
+        of_contrasts=guard,
+        unguarded=tuple(np.flatnonzero(guard.nodes.loses(fit.in_basis(own)).any(axis=1)).tolist()),
+    )
 
 
 @dataclass(frozen=True)
@@ -135,7 +178,7 @@ METHODS = {
             "exchangeable",
             "Exchangeable",
             "the paper's sandwich estimator, with moment estimates of η and normal quantiles",
-            _exchangeable,
+            lambda fit: with_eta(fit, paper_eta(fit)),
             paper=True,
         ),
         Method(
@@ -150,6 +193,13 @@ METHODS = {
             "Jackknife",
             "a one-step jackknife that leaves out each node in turn, with t quantiles",
             _jackknife,
+        ),
+        Method(
+            "guarded",
+            "Guarded",
+            "the adjusted sandwich estimator, held between two bounds from the node jackknife and "
+            "the pairs' own scores that do not rely on the model, with t quantiles",
+            _guarded,
         ),
         Method(
             "dyadic",
@@ -169,7 +219,7 @@ METHODS = {
             "poisson",
             "Plain Poisson",
             "plain Poisson regression, which ignores both dependence and extra variance",
-            lambda fit: Covariance(fit.bread),
+            lambda fit: _covariance(fit, fit.bread),
             allows_for_dependence=False,
         ),
     )
@@ -180,7 +230,9 @@ def covariance(fit: Fit, method: Method) -> Covariance:
     """The method's covariance, refused if it would give an interval of no width."""
     found = method.compute(fit)
     variances = found.matrix.diagonal()
-    usable = variances > 1e-12 * min(fit.mean.mean(), 1) * fit.bread.diagonal()
+    usable = (
+        variances > 1e-12 * min(fit.mean.mean(), 1) * _covariance(fit, fit.bread).matrix.diagonal()
+    )
     if not (usable.all() and np.isfinite(found.matrix).all()):
         terms = listing(fit.problem.names[k] for k in np.flatnonzero(~usable)) or "this model"
         raise CrdError(

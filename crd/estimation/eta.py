@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crd.estimation.arrays import Mask, Vector, gram, inverse
+from crd.estimation.arrays import Mask, Matrix, Vector, gram, inverse
+from crd.estimation.dyads import Dyads
 from crd.estimation.identification import independent_columns
 from crd.estimation.problem import Fit, Problem
 from crd.estimation.shorth import cross_validated_shorth
@@ -21,25 +22,36 @@ class Eta:
     correction: float = 0.0
 
 
-def inestimable_effects(problem: Problem) -> dict[str, str]:
+def inestimable_effects(fit: Fit) -> dict[str, str]:
     """The effects that no pair of dyads shows, or that a term for each node absorbs."""
-    dyads, X = problem.dyads, problem.X
+    dyads, X = fit.problem.dyads, fit.X
     reasons = {
         kind.name: "no two observed dyads are related in that way"
         for kind, count in zip(dyads.kinds, dyads.pair_counts, strict=True)
         if count == 0
     }
-    if X.shape[1] < dyads.degrees.astype(bool).sum(axis=1).min() - 1:
-        return reasons
     for role, ends in dyads.structure.roles.items():
-        if (weights := inverse(gram(X))) is None:
-            continue
-        # The indicators of the nodes lie in the span of X if projecting them loses nothing.
-        sums = dyads.node_sums(X, np.ones(len(X)))[list(ends)].sum(axis=0)
-        if np.sum(sums @ weights * sums) > len(ends) * len(X) * (1 - 1e-8):
-            for name in (kind.name for kind in dyads.kinds if kind.rests_on(ends)):
-                reasons.setdefault(name, f"the model has a term for each {role}, which absorbs it")
+        kinds = [kind for kind in dyads.kinds if kind.rests_on(ends)]
+        if role not in fit.problem.absorbed:
+            # One term for all of a node's waves absorbs only what lasts.
+            kinds = [kind for kind in kinds if kind.lasting == dyads.structure.has_waves]
+            if not _spans_the_nodes(X, dyads, ends):
+                continue
+        for kind in kinds:
+            reasons.setdefault(kind.name, f"the model has a term for each {role}, which absorbs it")
     return reasons
+
+
+def _spans_the_nodes(X: Matrix, dyads: Dyads, ends: tuple[int, ...]) -> bool:
+    """The indicators of the nodes lie in the span of X if projecting them loses nothing."""
+    nodes = (dyads.sender, dyads.receiver)[ends[0]]
+    # A few rows usually show more nodes than there are columns, which settles it.
+    if len(set(nodes[:: max(len(nodes) // (5 * X.shape[1]), 1)].tolist())) > X.shape[1]:
+        return False
+    if (weights := inverse(gram(X))) is None:
+        return False
+    sums = dyads.node_sums(X, np.ones(len(X)))[list(ends)].sum(axis=0)
+    return bool(np.sum(sums @ weights * sums) > len(ends) * len(X) * (1 - 1e-8))
 
 
 def _estimable(problem: Problem, reasons: dict[str, str]) -> Mask:
@@ -49,11 +61,14 @@ def _estimable(problem: Problem, reasons: dict[str, str]) -> Mask:
 def paper_eta(fit: Fit) -> Eta:
     """Moments of y/μ, the k-shorth and the eigenvalue correction (section 4 of the paper)."""
     dyads = fit.problem.dyads
-    reasons = inestimable_effects(fit.problem)
+    reasons = inestimable_effects(fit)
     xi = fit.problem.y / fit.mean
     xi -= xi.mean()
     raw = dyads.pair_sums(xi) / np.maximum(dyads.pair_counts, 1) * _estimable(fit.problem, reasons)
     raw[0] -= (1 / fit.mean).mean()
+    if dyads.structure.eigenvalues(raw, dyads.n_nodes) is None:
+        values = dyads.structure.made_valid(raw)
+        return Eta(values, raw, reasons, correction=float(values[0] - raw[0]))
     values, k = raw.copy(), None
     if raw[0] <= 0:
         values[0], k = cross_validated_shorth((fit.problem.y / fit.mean) ** 2 - 1 - 1 / fit.mean)
@@ -68,18 +83,18 @@ def adjusted_eta(fit: Fit) -> Eta:
     dyads, residual = problem.dyads, problem.y - mean
     phi = max((residual @ residual - mean.sum()) / (mean @ mean), 0)
     w = mean / (1 + mean * phi)
-    bread_T = bread @ dyads.pair_moments(problem.X, w * fit.slope)
+    bread_T = bread @ dyads.pair_moments(fit.X, w * fit.slope)
     plain = dyads.pair_sums(w)
     A = (
         np.diag(plain)
-        - 2 * dyads.pair_traces(problem.X, w * fit.slope, w, fit.gradient_weight, bread)
+        - 2 * dyads.pair_traces(fit.X, w * fit.slope, w, fit.gradient_weight, bread)
         + np.einsum("mab,kba->mk", bread_T, bread @ fit.pair_moments)
     )
     c = -np.einsum("maa->m", bread_T)
     c[0] += w @ (w / mean)
     target = dyads.pair_sums(w * residual / mean) - c
 
-    reasons = inestimable_effects(problem)
+    reasons = inestimable_effects(fit)
     used = np.flatnonzero(_estimable(problem, reasons))
     size = np.sqrt(np.abs(plain[used]))
     scaled = A[np.ix_(used, used)] / np.maximum(np.outer(size, size), np.finfo(float).tiny)

@@ -1,10 +1,11 @@
 """Models with no answer: constant terms, collinear terms and separation."""
 
 import numpy as np
+from scipy.linalg import solve_triangular
 from scipy.linalg.lapack import dpotrf
 
 from crd.errors import CrdError, listing
-from crd.estimation.arrays import Matrix, Vector, gram, take_rows, unit_diagonal
+from crd.estimation.arrays import Mask, Matrix, Vector, blocks, gram, take_rows, unit_diagonal
 from crd.estimation.problem import Problem
 
 # The share of a column's sum of squares, unexplained by the others, that counts as none.
@@ -12,27 +13,67 @@ COLLINEAR = 1e-10
 SAMPLE_ROWS = 4096
 
 
-def require_an_answer(problem: Problem) -> None:
-    """Raise a `CrdError` that names the terms, unless the objective has a finite maximum."""
+def require_enough_data(problem: Problem) -> None:
     y, X = problem.y, problem.X
     if not y.any():
         raise CrdError("Every count is zero, so there is nothing to explain. Check the outcome.")
+    if not X.shape[1]:
+        raise CrdError('The model has nothing but node terms. Add a pair covariate before the "|".')
     if len(y) <= X.shape[1]:
         raise CrdError(
             f"The model has {X.shape[1]} coefficients but only {len(y)} observed dyads. "
             "Remove some terms."
         )
+
+
+def require_an_answer(problem: Problem) -> Matrix | None:
+    """Raise a `CrdError` that names the terms, unless the objective has a finite maximum.
+
+    Returns the `working_basis`.
+    """
+    require_enough_data(problem)
     # Full rank on any of the non-zero dyads rules out collinearity and separation at once.
-    positive = np.flatnonzero(y)
-    sample = take_rows(X, positive[:: max(len(positive) // SAMPLE_ROWS, 1)])
+    positive = np.flatnonzero(problem.y)
+    sample = take_rows(problem.X, positive[:: max(len(positive) // SAMPLE_ROWS, 1)])
     with np.errstate(over="ignore", invalid="ignore"):
-        square = gram(sample)
-        # Cholesky succeeds only if every eigenvalue, at unit diagonal, is above the shift.
-        if np.isfinite(square).all() and not dpotrf(square - np.diag(1e-6 * square.diagonal()))[1]:
-            return
-        square = gram(X)
-    _require_independent_columns(problem, square)
-    _require_no_separation(problem)
+        if _well_conditioned(gram(sample)):
+            return None
+        square = gram(problem.X)
+    basis = working_basis(problem, square)
+    _require_no_separation(problem, basis)
+    return basis
+
+
+def _well_conditioned(square: Matrix) -> bool:
+    # Cholesky succeeds only if every eigenvalue, at unit diagonal, is above the shift.
+    shifted = square - np.diag(1e-6 * square.diagonal())
+    return bool(np.isfinite(square).all() and not dpotrf(shifted)[1])
+
+
+def orthogonalised(X: Matrix) -> tuple[list[int], Matrix]:
+    """The columns that are not combinations of earlier ones, and R in X = QR.
+
+    X′X would lose the digits that tell a year from its square. A column counts as a combination
+    if the rest leave little of its spread; the further it lies from zero, the less is asked.
+    """
+    R = np.zeros((X.shape[1], X.shape[1]))
+    for rows in blocks(len(X)):
+        R = np.asarray(np.linalg.qr(np.vstack([R, X[rows]]), "r"))
+    size = np.linalg.norm(R, axis=0)
+    spread = np.array([len(X) * column.var() for column in X.T]) / np.where(size > 0, size, 1)
+    least = np.maximum(np.sqrt(COLLINEAR) * spread, 1e-12 * size)
+    kept, rest = [], R.copy()
+    for column in range(len(R)):
+        if (length := np.linalg.norm(rest[:, column])) > least[column]:
+            kept.append(column)
+            unit = rest[:, column] / length
+            rest -= np.outer(unit, unit @ rest)
+    return kept, R
+
+
+def usable_columns(X: Matrix) -> list[int]:
+    """The columns that are not combinations of earlier ones."""
+    return list(range(X.shape[1])) if _well_conditioned(gram(X)) else orthogonalised(X)[0]
 
 
 def independent_columns(square: Matrix) -> list[int]:
@@ -46,22 +87,25 @@ def independent_columns(square: Matrix) -> list[int]:
     return kept
 
 
-def _require_independent_columns(problem: Problem, square: Matrix) -> None:
+def working_basis(problem: Problem, square: Matrix) -> Matrix | None:
+    """None if X, whose X′X is `square`, can be used as it is; else a T that makes XT orthogonal."""
     X, names = problem.X, problem.names
     if not np.isfinite(square).all():
         huge = [names[k] for k in np.flatnonzero(~np.isfinite(square.diagonal()))]
         raise CrdError(f"The values of {listing(huge)} are too large. Use a larger unit.")
-    kept = independent_columns(square)
+    if _well_conditioned(square):
+        return None
+    kept, R = orthogonalised(X)
     if len(kept) == len(names):
-        return
+        return solve_triangular(R, np.sqrt(len(X)) * np.eye(len(R)))
     column = min(set(range(len(names))) - set(kept))
     if np.ptp(X[:, column]) == 0:
         raise CrdError(
             f'"{names[column]}" is constant: it is {X[0, column]:g} for every dyad, so its '
             "effect cannot be estimated. Remove it from the model."
         )
-    scaled, _ = unit_diagonal(square)
-    weights = np.linalg.solve(scaled[:column, :column], scaled[:column, column])
+    scaled = R[:, : column + 1] / np.linalg.norm(R[:, : column + 1], axis=0)
+    weights = solve_triangular(scaled[:column, :column], scaled[:column, column])
     partners = np.flatnonzero(np.abs(weights) > 1e-5)
     varying = [names[k] for k in partners if np.ptp(X[:, k]) > 0]
     if not varying:
@@ -75,35 +119,94 @@ def _require_independent_columns(problem: Problem, square: Matrix) -> None:
     )
 
 
-def _require_no_separation(problem: Problem) -> None:
+class Separation(CrdError):
+    """One term, named `term`, is `level` wherever the count is above zero."""
+
+    term: str = ""
+    level: float = 0.0
+
+
+def _require_no_separation(problem: Problem, basis: Matrix | None) -> None:
     """Look for a direction that leaves every non-zero dyad alone and lowers only zeros."""
-    y, X, names = problem.y, problem.X, problem.names
-    scaled, scale = unit_diagonal(gram(X, y > 0))
+    zero = problem.y == 0
+    if not (free := _free_directions(problem, basis, ~zero)).size:
+        return
+    if found := _lone_term(problem, zero):
+        name, level, which = found
+        error = Separation(
+            f'Every dyad with "{name}" {which} has count zero, so its coefficient has no '
+            "finite estimate (separation). Remove the term, or merge that group with another."
+        )
+        error.term, error.level = name, level
+        raise error
+    direction = _downhill((problem.X @ free)[zero])
+    if direction is not None:
+        raise CrdError(
+            f"Together, {listing(_terms_along(problem, free @ direction))} pick out a group of "
+            "dyads whose counts are all zero, so their coefficients have no finite estimates "
+            "(separation). Remove one of these terms, or merge that group with another."
+        )
+
+
+def require_room_below_the_ceiling(problem: Problem, basis: Matrix | None) -> None:
+    """Look for a direction that raises only dyads at the ceiling, and lowers only zeros."""
+    full, zero = problem.y >= problem.multiplier * (1 - 1e-9), problem.y == 0
+    if not (free := _free_directions(problem, basis, ~(full | zero))).size:
+        return
+    low = f"The ceiling of {problem.ceiling:g} is too low for this model"
+    way_out = "Raise the ceiling, use the exponential link, or remove"
+    if found := _lone_term(problem, full):
+        raise CrdError(
+            f'{low}: every dyad with "{found[0]}" {found[2]} lies at the ceiling, so its '
+            f"coefficient has no finite estimate (separation). {way_out} the term."
+        )
+    direction = _downhill((problem.X @ free * np.where(full, -1, 1)[:, None])[full | zero])
+    if direction is not None:
+        raise CrdError(
+            f"{low}: with {listing(_terms_along(problem, free @ direction))}, the model can pick "
+            "out dyads that all lie at the ceiling, so there is no finite estimate (separation). "
+            f"{way_out} one of these terms."
+        )
+
+
+def terms_beyond(problem: Problem, basis: Matrix | None, rows: Mask) -> list[str]:
+    """The terms that these rows alone cannot estimate."""
+    free = _free_directions(problem, basis, rows)
+    return list(dict.fromkeys(name for each in free.T for name in _terms_along(problem, each)))
+
+
+def _free_directions(problem: Problem, basis: Matrix | None, rows: Mask) -> Matrix:
+    """Columns that span the changes in β that leave these rows alone."""
+    X = problem.X if basis is None else problem.X @ basis
+    size = np.sqrt(np.einsum("ij,ij->j", X, X))
+    if basis is None:
+        scaled, scale = unit_diagonal(gram(X, rows))
+    else:
+        scaled, scale = gram(X, rows) / np.outer(size, size), size
     values, vectors = np.linalg.eigh(scaled)
     free = vectors[:, values < COLLINEAR / 100] / scale[:, None]
-    if not free.size:
-        return
-    for name, column in zip(names, X.T, strict=True):
-        level = column[y > 0][0]
-        one_sided = level in (column.min(), column.max()) and np.ptp(column) > 0
-        if one_sided and (column[y > 0] == level).all() and (level == 0 or _has_intercept(X)):
-            others = np.unique(column[column != level])
-            which = f"= {others[0]:g}" if len(others) == 1 else f"other than {level:g}"
-            raise CrdError(
-                f'Every dyad with "{name}" {which} has count zero, so its coefficient has no '
-                "finite estimate (separation). Remove the term, or merge that group with another."
-            )
-    size = np.sqrt(np.einsum("ij,ij->j", X, X))
     free = np.linalg.qr(free * size[:, None])[0] / size[:, None]
-    direction = _downhill((X @ free)[y == 0])
-    if direction is not None:
-        share = np.abs(free @ direction) * size
-        terms = [names[k] for k in np.flatnonzero(share > 1e-6 * share.max()) if np.ptp(X[:, k])]
-        raise CrdError(
-            f"Together, {listing(terms)} pick out a group of dyads whose counts are all zero, so "
-            "their coefficients have no finite estimates (separation). Remove one of these "
-            "terms, or merge that group with another."
-        )
+    return free if basis is None else basis @ free
+
+
+def _lone_term(problem: Problem, extreme: Mask) -> tuple[str, float, str] | None:
+    """A term that leaves one end of its range only in `extreme` rows: name, that end, and words."""
+    X = problem.X
+    for name, column in zip(problem.names, X.T, strict=True):
+        rest = column[~extreme]
+        level = rest[0] if len(rest) else np.nan
+        one_sided = level in (column.min(), column.max()) and np.ptp(column) > 0
+        if one_sided and (rest == level).all() and (level == 0 or _has_intercept(X)):
+            others = np.unique(column[column != level])
+            return name, level, f"= {others[0]:g}" if len(others) == 1 else f"other than {level:g}"
+    return None
+
+
+def _terms_along(problem: Problem, direction: Vector) -> list[str]:
+    X = problem.X
+    share = np.abs(direction) * np.sqrt(np.einsum("ij,ij->j", X, X))
+    moved = np.flatnonzero(share > 1e-6 * share.max())
+    return [problem.names[k] for k in [k for k in moved if np.ptp(X[:, k])] or moved]
 
 
 def _has_intercept(X: Matrix) -> bool:

@@ -1,14 +1,19 @@
 """What is to be fitted, and what a fit at given coefficients knows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from crd.errors import CrdError
+from crd.estimation.absorbing import informative_rows
 from crd.estimation.arrays import Mask, Matrix, Vector, gram, inverse
 from crd.estimation.dyads import Dyads
 from crd.estimation.lazy import lazy
 from crd.estimation.links import Link
+
+T = TypeVar("T")
 
 # Keeps y/μ, its square and its fourth power finite where a fitted mean underflows.
 SMALLEST_MEAN = 1e-60
@@ -16,7 +21,10 @@ SMALLEST_MEAN = 1e-60
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Counts y (N), design X (N × p) and exposure t (N), with μ = t · ceiling · g(Xβ)."""
+    """Counts y (N), design X (N × p) and exposure t (N), with μ = t · ceiling · g(Xβ).
+
+    For each role in `absorbed`, every node has a term that is added to Xβ.
+    """
 
     y: Vector
     X: Matrix
@@ -25,6 +33,7 @@ class Problem:
     names: tuple[str, ...]
     exposure: Vector | None = None
     ceiling: float | None = None
+    absorbed: tuple[str, ...] = ()
 
     @lazy
     def multiplier(self) -> Vector:
@@ -41,10 +50,23 @@ class Problem:
             exposure=None if self.exposure is None else self.exposure[keep],
         )
 
+    def informative(self) -> "Problem":
+        """Without the zeros that the absorbed terms would fit exactly, by running to −∞."""
+        if not (self.absorbed and self.y.any()):
+            return self
+        dyads = self.dyads
+        keep = informative_rows(self.y, self.absorbed, dyads.sender, dyads.receiver, dyads.wave)
+        return self if keep.all() else self.subset(keep)
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A problem at coefficients β. X̃ = slope·X, D = mean·X̃, and `bread` is J⁻¹."""
+    """A problem at coefficients β. X̃ = slope·X, D = mean·X̃, and `bread` is J⁻¹.
+
+    `X` is the design that the covariances work with. With absorbed terms it is what they leave of
+    the problem's. Where the problem's columns are nearly collinear, it is those times `basis`, and
+    so are `information` and `bread`. `params` always belong to the problem's own columns.
+    """
 
     problem: Problem
     params: Vector
@@ -54,6 +76,28 @@ class Fit:
     bread: Matrix
     objective: float
     iterations: int
+    X: Matrix
+    basis: Matrix | None = None
+    # The absorbed terms, in the order of their `term_codes`.
+    node_terms: Vector | None = None
+
+    @lazy
+    def _memo(self) -> dict[object, Any]:
+        return {}
+
+    def remembered(self, compute: "Callable[[Fit], T]") -> T:
+        """Several interval methods share their slow steps."""
+        if compute not in self._memo:
+            self._memo[compute] = compute(self)
+        return self._memo[compute]
+
+    def from_basis(self, rows: Matrix) -> Matrix:
+        """Rows of coefficients, for the problem's own columns."""
+        return rows if self.basis is None else rows @ self.basis.T
+
+    def in_basis(self, contrasts: Matrix) -> Matrix:
+        """Contrasts of the problem's coefficients, as contrasts of the working ones."""
+        return contrasts if self.basis is None else contrasts @ self.basis
 
     @property
     def gradient_weight(self) -> Vector:
@@ -68,13 +112,17 @@ class Fit:
     @lazy
     def pair_moments(self) -> Matrix:
         """M_m = D′S_m D for each kind m."""
-        return self.problem.dyads.pair_moments(self.problem.X, self.gradient_weight)
+        return self.problem.dyads.pair_moments(self.X, self.gradient_weight)
 
 
-def fit_at(problem: Problem, params: Vector, iterations: int = 0) -> Fit:
+def fit_at(
+    problem: Problem, params: Vector, iterations: int = 0, offset: Vector | None = None
+) -> Fit:
     """Evaluate the means, the objective Σ(y log μ − μ) and the information J at `params`."""
     with np.errstate(all="ignore"):
-        log_mean, slope, _ = problem.link.curve(problem.X @ params)
+        log_mean, slope, _ = problem.link.curve(
+            problem.X @ params if offset is None else problem.X @ params + offset
+        )
         if problem.exposure is not None or problem.ceiling:
             log_mean += np.log(problem.multiplier)
         mean = np.exp(log_mean)
@@ -88,4 +136,4 @@ def fit_at(problem: Problem, params: Vector, iterations: int = 0) -> Fit:
             "At these coefficients the expected counts are too extreme for intervals to be "
             "computed. Check the coefficients, and look for covariates with extreme values."
         )
-    return Fit(problem, params, mean, slope, information, bread, objective, iterations)
+    return Fit(problem, params, mean, slope, information, bread, objective, iterations, problem.X)

@@ -1,14 +1,21 @@
 """Newton's method with step halving: one solver for every link and size."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import solve_triangular
 from scipy.linalg.lapack import dposv
 
 from crd.errors import CrdError, listing
+from crd.estimation.absorbed_solver import solve_absorbed
 from crd.estimation.arrays import BLOCK_ROWS, Matrix, Vector, blocks, gram, take_rows
-from crd.estimation.identification import require_an_answer
+from crd.estimation.identification import (
+    require_an_answer,
+    require_enough_data,
+    require_room_below_the_ceiling,
+    terms_beyond,
+)
 from crd.estimation.links import Link
 from crd.estimation.problem import Fit, Problem, fit_at
 
@@ -18,6 +25,8 @@ MOST_HALVINGS = 40
 TOLERANCE = 1e-14
 # The mean squared change in log μ that counts as a short step.
 SHORT_STEP = 2e-3
+# A mean within this share of the ceiling tells nothing more of its coefficients.
+PRESSED = 1e-8
 SUBSAMPLE_FROM = 16_000
 
 
@@ -39,15 +48,63 @@ class _Climb:
 
 def solve(problem: Problem, start: Vector | None = None) -> Fit:
     """Maximise Σ(y log μ − μ). A fit that does not converge raises a `CrdError`."""
-    require_an_answer(problem)
+    if problem.absorbed:
+        require_enough_data(problem)
+        return solve_absorbed(problem)
+    basis = require_an_answer(problem)
     if problem.link.bounded and problem.y.sum() >= problem.multiplier.sum():
         raise _ceiling_too_low(problem, "the average count reaches it")
-    rows = _Rows(problem.y, problem.X, problem.multiplier, problem.link)
+    working, start = _in_basis(problem, start, basis)
+    rows = _Rows(problem.y, working.X, problem.multiplier, problem.link)
     with np.errstate(all="ignore"):
         climb = _climb(rows, _start(rows) if start is None else start, MOST_ITERATIONS)
+        if problem.link.bounded:
+            _require_a_peak(problem, basis, working.X @ climb.params, climb.converged)
     if not climb.converged:
+        if basis is not None:
+            climb = replace(climb, params=basis @ climb.params, step=basis @ climb.step)
         raise _no_convergence(problem, climb)
-    return fit_at(problem, climb.params, climb.iterations)
+    return _from_basis(fit_at(working, climb.params, climb.iterations), problem, basis)
+
+
+def evaluate_at(problem: Problem, params: Vector) -> Fit:
+    """The fit at given coefficients. Only absorbed terms are estimated."""
+    if problem.absorbed:
+        require_enough_data(problem)
+        return solve_absorbed(problem, params)
+    basis = require_an_answer(problem)
+    working, start = _in_basis(problem, params, basis)
+    fit = _from_basis(fit_at(working, np.asarray(start)), problem, basis)
+    return replace(fit, params=params)
+
+
+def _in_basis(
+    problem: Problem, params: Vector | None, basis: Matrix | None
+) -> tuple[Problem, Vector | None]:
+    if basis is None:
+        return problem, params
+    moved = None if params is None else solve_triangular(basis, params)
+    return replace(problem, X=problem.X @ basis), moved
+
+
+def _from_basis(fit: Fit, problem: Problem, basis: Matrix | None) -> Fit:
+    if basis is None:
+        return fit
+    return replace(fit, problem=problem, params=basis @ fit.params, basis=basis)
+
+
+def _require_a_peak(problem: Problem, basis: Matrix | None, z: Vector, converged: bool) -> None:
+    """Against the ceiling the objective is flat to the last digit, which can pass for a maximum."""
+    log_g = problem.link.curve(z)[0]
+    pressed = ~(log_g < -PRESSED)
+    if converged and not pressed.any():
+        return
+    require_room_below_the_ceiling(problem, basis)
+    informative = ~pressed & (log_g > np.log(PRESSED))
+    if converged and (terms := terms_beyond(problem, basis, informative)):
+        raise _ceiling_too_low(
+            problem, f"expected counts press against it, so {listing(terms)} has no finite estimate"
+        )
 
 
 def _start(rows: _Rows) -> Vector:

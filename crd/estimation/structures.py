@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.random import Generator
@@ -22,8 +22,10 @@ class Rows(Protocol):
 
     def __len__(self) -> int: ...
 
-    def parts(self) -> "tuple[Rows, Rows, Codes]":
-        """With waves: each node and wave as a node; each dyad once; and each row's dyad there."""
+
+@runtime_checkable
+class WaveRows(Protocol):
+    def parts(self) -> tuple[Rows, Rows, Codes]: ...
 
 
 class Structure(ABC):
@@ -213,6 +215,7 @@ class OverWaves(Structure):
         return np.append(fresh + lasting, lasting)
 
     def gaussian(self, rng: Generator, rows: Rows, eta: Vector) -> Vector:
+        assert isinstance(rows, WaveRows)
         (within, lasting), (apart, pooled, dyad) = np.split(eta, 2), rows.parts()
         fresh = self.base.gaussian(rng, apart, within - lasting)
         return fresh + self.base.gaussian(rng, pooled, lasting)[dyad]

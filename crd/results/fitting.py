@@ -1,6 +1,7 @@
 """Fit the model, or evaluate it at given coefficients."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,10 @@ from crd.errors import CrdError, choose, counted
 from crd.estimation.arrays import Codes, Matrix, Vector
 from crd.estimation.covariances import METHODS, covariance
 from crd.estimation.dyads import Dyads
-from crd.estimation.identification import require_an_answer
+from crd.estimation.identification import Separation
 from crd.estimation.links import LINKS
-from crd.estimation.problem import Problem, fit_at
-from crd.estimation.solver import solve
+from crd.estimation.problem import Fit, Problem
+from crd.estimation.solver import evaluate_at, solve
 from crd.formula.design import Design, build_design
 from crd.network.face import Network
 from crd.results.face import Result
@@ -41,13 +42,16 @@ def fit(
     formula : str
         The outcome, "~", and the terms. A node attribute x enters as sender(x), receiver(x),
         absdiff(x), diff(x), total(x), product(x) or same(x); bare names are pair columns.
+        "| sender + receiver" at the end (undirected: "| node") absorbs a term for each node.
     link : {"exp", "logistic", "arccot", "softplus"}
     exposure, offset : str, optional
-        A pair column that multiplies the mean, or one that holds its logarithm.
+        A term that multiplies the mean, such as "total(hours)"; or one that is its logarithm.
     ceiling : float, optional
         The bound of a bounded link; by default the largest count per unit of exposure.
-    vcov : {"exchangeable", "adjusted", "jackknife", "dyadic", "independent", "poisson"}
+    vcov : {"exchangeable", "adjusted", "guarded", "jackknife", "dyadic", "independent", "poisson"}
         The interval method.
+    where : str, optional
+        A condition that picks the dyads to fit, such as "sender(sex) == 'f'".
 
     Examples
     --------
@@ -58,7 +62,7 @@ def fit(
     """
     method = choose(METHODS, vcov, "interval method")
     design = build_design(formula, network, exposure, offset, where)
-    fitted = solve(design_problem(design, link, ceiling))
+    fitted = _solved(design, design_problem(design, link, ceiling))
     return Result(ResultRecord(fitted, vcov, covariance(fitted, method), design))
 
 
@@ -84,8 +88,7 @@ def evaluate(
     method = choose(METHODS, vcov, "interval method")
     design = build_design(formula, network, exposure, offset, where)
     problem = design_problem(design, link, ceiling)
-    require_an_answer(problem)
-    at = fit_at(problem, named_vector(params, problem.names, "params"))
+    at = evaluate_at(problem, named_vector(params, problem.names, "params"))
     return Result(ResultRecord(at, vcov, covariance(at, method), design))
 
 
@@ -139,10 +142,32 @@ def fit_arrays(
 
 
 def design_problem(design: Design, link: str, ceiling: float | None) -> Problem:
-    network = design.network
-    dyads = Dyads(network.sender[design.rows], network.receiver[design.rows], network.structure)
+    network, rows = design.network, design.rows
+    structure, wave = (
+        network.structure,
+        None if network.waves is None else network.waves.of_row[rows],
+    )
+    if wave is None or wave.min() == wave.max():
+        structure, wave = structure.base, None
+    dyads = Dyads(network.sender[rows], network.receiver[rows], structure, wave)
     names = tuple(column.name for column in design.columns)
-    return _problem(design.y, design.X, dyads, names, link, design.exposure, ceiling)
+    problem = _problem(design.y, design.X, dyads, names, link, design.exposure, ceiling)
+    return replace(problem, absorbed=design.formula.absorbed)
+
+
+def _solved(design: Design, problem: Problem) -> Fit:
+    try:
+        return solve(problem)
+    except Separation as error:
+        term = design.columns[problem.names.index(error.term)].term
+        if error.level == 1 and len(term) == 1 and term[0].is_node_term and term[0].text == "same":
+            (name, *_) = term[0].names
+            raise CrdError(
+                f'No tie joins two values of "{name}", so "{error.term}" has no finite estimate '
+                "(separation). If these are groups whose members cannot meet, the pairs across "
+                f'them are not zeros: load the data with groups="{name}", and leave this term out.'
+            ) from None
+        raise
 
 
 def _problem(

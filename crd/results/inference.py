@@ -101,7 +101,7 @@ def predictions(result: ResultRecord, along: str | None, alpha: float) -> pd.Dat
         grid, X = profile(result.design, along)
         table, multiplier = pd.DataFrame({"value": grid}), np.array([problem.ceiling or 1.0])
     z = X @ result.fit.params
-    variance = np.maximum(np.einsum("ij,ij->i", X @ result.covariance.matrix, X), 0)
+    variance = result.covariance.variances(X)
     reach = quantile(alpha, result.covariance.df) * np.sqrt(variance)
     if not problem.link.increasing:
         reach = -reach

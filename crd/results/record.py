@@ -10,7 +10,7 @@ import pandas as pd
 from crd.arguments import named_vector
 from crd.errors import CrdError, choose
 from crd.estimation.arrays import Codes
-from crd.estimation.covariances import METHODS, Covariance, covariance, sandwich
+from crd.estimation.covariances import METHODS, Covariance, covariance, with_eta
 from crd.estimation.eta import Eta, paper_eta
 from crd.estimation.lazy import lazy
 from crd.estimation.problem import Fit
@@ -123,9 +123,13 @@ def with_known_eta(result: ResultRecord, vcov: str, eta: Any) -> ResultRecord:
     known = named_vector(eta, [kind.name for kind in result.structure.kinds], "eta")
     lack = result.structure.shortfall(known, result.n_nodes)
     if lack > 1e-6 * abs(known).max():
+        way_out = f"Raise the variance to at least {known[0] + lack:.6g}."
+        if result.structure.eigenvalues(known, result.n_nodes) is None:
+            nearby = ", ".join(f"{each:.6g}" for each in result.structure.made_valid(known))
+            way_out = f"A nearby one that is possible: {nearby}."
         raise CrdError(
             f"No errors on {result.n_nodes} nodes can have that eta: it lies outside the "
-            f"parameter space. Raise the variance to at least {known[0] + lack:.6g}."
+            f"parameter space. {way_out}"
         )
-    found = Covariance(sandwich(result.fit, known), eta=Eta(known, known, {}))
+    found = with_eta(result.fit, Eta(known, known, {}))
     return replace(result, vcov=vcov, covariance=found, oracle=True)

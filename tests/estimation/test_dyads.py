@@ -22,7 +22,7 @@ def test_pair_sums_equal_the_literal_double_sums(network):
 @pytest.mark.parametrize("order", ["C", "F"])
 def test_sums_hold_across_blocks_and_memory_layouts(monkeypatch, directed, order):
     monkeypatch.setattr(arrays, "BLOCK_ROWS", 7)
-    monkeypatch.setattr("crd.estimation.dyads.DENSE_UP_TO", 0)
+    monkeypatch.setattr("crd.estimation.pairs.DENSE_UP_TO", 0)
     y, X, sender, receiver = random_arrays(1, 9, directed, 0.2)
     left, middle, right = np.random.default_rng(0).uniform(1, 2, (3, len(y)))
     dyads, S, bread = (

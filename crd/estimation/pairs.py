@@ -1,0 +1,210 @@
+"""Sums over pairs of dyads in one wave, in time linear in the number of dyads. S is never built.
+
+S_m V is a mix of six parts: V itself, V reversed, and for each end of the dyad, the sums of V over
+what that node sends and over what it receives. `Kind` holds each mix.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from crd.errors import CrdError
+from crd.estimation.arrays import (
+    BLOCK_ROWS,
+    Codes,
+    Matrix,
+    Vector,
+    blocks,
+    each_of,
+    take_rows,
+    weights_between,
+)
+from crd.estimation.lazy import lazy
+from crd.estimation.stars import Star, Stars
+from crd.estimation.structures import Structure
+
+# Nodes × dyads. Below this, setting a sparse matrix up costs more than it saves.
+DENSE_UP_TO = 30_000
+
+_ONES = np.ones(2 * BLOCK_ROWS)
+_STARTS = np.arange(0, 2 * BLOCK_ROWS + 1, 2, dtype=np.int32)
+
+
+@cache
+def recipes(structure: Structure) -> Matrix:
+    """Each kind's mix of the six parts: kinds × 6."""
+    return np.array(
+        [
+            [kind.own, kind.reverse, *(at in kind.sums for at in np.ndindex(2, 2))]
+            for kind in structure.kinds
+        ],
+        dtype=float,
+    )
+
+
+class Pairs:
+    """The dyads of one wave, whose nodes are numbered from 0 with none left out."""
+
+    def __init__(self, sender: Codes, receiver: Codes, n_nodes: int, structure: Structure) -> None:
+        self.sender, self.receiver, self.n_nodes = sender, receiver, n_nodes
+        self.directed, self.recipes = structure.directed, recipes(structure)
+        self.reverse = self._find_reverse()
+
+    def __len__(self) -> int:
+        return len(self.sender)
+
+    def _find_reverse(self) -> Codes:
+        """The row of (j, i) for each (i, j), or −1."""
+        n, rows = self.n_nodes, np.arange(len(self), dtype=np.int32)
+        forward = self.sender.astype(np.intp) * n + self.receiver
+        backward = self.receiver.astype(np.intp) * n + self.sender
+        cells = n * n
+        if cells > 16 * len(self):
+            # Few of the possible dyads are observed: number only the cells in use.
+            used, index = np.unique(np.concatenate([forward, backward]), return_inverse=True)
+            cells, (forward, backward) = len(used), np.split(index, 2)
+        table = np.full(cells, -1, dtype=np.int32)
+        table[forward] = rows
+        reverse = table.take(backward)
+        repeated = np.count_nonzero(table >= 0) < len(self)
+        if repeated or (not self.directed and reverse.max() >= 0):
+            what = "dyad" if self.directed else "pair of an undirected network"
+            raise CrdError(f"A {what} stands in more than one row. Give each a single row.")
+        return reverse
+
+    @lazy
+    def _incidence(self) -> list[tuple[slice, Any]]:
+        """For each block of rows, the 2n × rows matrix that marks its senders and receivers."""
+        if self.n_nodes * len(self) <= DENSE_UP_TO:
+            dense, columns = np.zeros((2 * self.n_nodes, len(self))), np.arange(len(self))
+            dense[self.sender, columns] = dense[self.receiver + self.n_nodes, columns] = 1
+            return [(rows, dense[:, rows]) for rows in blocks(len(self))]
+        from scipy.sparse import csc_array  # slow to import
+
+        parts = []
+        for rows in blocks(len(self)):
+            size = rows.stop - rows.start
+            ends = np.empty(2 * size, dtype=np.int32)
+            ends[::2], ends[1::2] = self.sender[rows], self.receiver[rows] + self.n_nodes
+            arrays = (_ONES[: 2 * size], ends, _STARTS[: size + 1])
+            parts.append((rows, csc_array(arrays, shape=(2 * self.n_nodes, size))))
+        return parts
+
+    def node_sums(self, X: Matrix, weight: Vector) -> Matrix:
+        """Sums of V = weight·X over what each node sends and receives: 2 × n × p."""
+        total = np.zeros((2 * self.n_nodes, X.shape[1]))
+        for rows, incidence in self._incidence:
+            total += incidence @ (X[rows] * weight[rows, None])
+        return total.reshape(2, self.n_nodes, -1)
+
+    @lazy
+    def stars(self) -> Stars:
+        return Stars(self.sender, self.receiver, self.reverse, self.n_nodes)
+
+    def _parts_of_moments(self, X: Matrix, weight: Vector) -> Matrix:
+        """V′ times each of the six parts of V: 6 × p × p."""
+
+        def of_block(block: tuple[slice, Any]) -> tuple[Matrix, Matrix, Matrix]:
+            rows, incidence = block
+            V = X[rows] * weight[rows, None]
+            # Each reciprocal pair once, from its earlier row; the transpose adds the other order.
+            earlier = (self.reverse[rows] > np.arange(rows.start, rows.stop)).nonzero()[0]
+            later = self.reverse[rows].take(earlier).astype(np.intp)
+            back = take_rows(X, later) * weight.take(later)[:, None]
+            return V.T @ V, take_rows(V, earlier).T @ back, incidence @ V
+
+        p = X.shape[1]
+        own, reverse, sums = np.zeros((p, p)), np.zeros((p, p)), np.zeros((2 * self.n_nodes, p))
+        for more_own, more_reverse, more_sums in each_of(of_block, self._incidence):
+            own += more_own
+            reverse += more_reverse
+            sums += more_sums
+        by_role = sums.reshape(2, self.n_nodes, p)
+        across = np.matmul(by_role.transpose(0, 2, 1)[:, None], by_role[None])
+        return np.concatenate([[own, reverse + reverse.T], across.reshape(4, p, p)])
+
+    def pair_moments(self, X: Matrix, weight: Vector) -> Matrix:
+        """V′S_m V for V = weight·X and each kind m: kinds × p × p."""
+        parts = self._parts_of_moments(X, weight)
+        return (self.recipes @ parts.reshape(6, -1)).reshape(-1, *parts.shape[1:])
+
+    def pair_gram(self, X: Matrix, weight: Vector) -> Matrix:
+        """Σ g g′, where g sums V over the dyads of one unordered pair."""
+        return self._parts_of_moments(X, weight)[:2].sum(axis=0)
+
+    def pair_sums(self, v: Vector) -> Vector:
+        """v′S_m v for one column v and each kind m."""
+        sums = np.array([np.bincount(end, v, self.n_nodes) for end in (self.sender, self.receiver)])
+        # The appended 0 is what the index −1 of an unobserved reverse finds.
+        reverse = v @ np.append(v, 0.0).take(self.reverse) if self.directed else 0.0
+        return self._scalars(float(v @ v), reverse, sums.astype(float))
+
+    @lazy
+    def pair_counts(self) -> Vector:
+        """1′S_m 1: how many ordered pairs of each kind are observed."""
+        ends = (self.sender, self.receiver)
+        degrees = np.array([np.bincount(end, minlength=self.n_nodes) for end in ends], dtype=float)
+        return self._scalars(len(self), int(np.count_nonzero(self.reverse >= 0)), degrees)
+
+    def _scalars(self, own: float, reverse: float, sums: Matrix) -> Vector:
+        return self.recipes @ np.array([own, reverse, *(sums @ sums.T).flat])
+
+    def parts(self, V: Matrix) -> Iterator[Matrix]:
+        """The six parts of V, one at a time."""
+        yield V
+        yield self.reversed(V)
+        sums = self.node_sums(V, np.ones(len(V)))
+        for end in (self.sender, self.receiver):
+            yield from (each.take(end, axis=0) for each in sums)
+
+    def reversed(self, V: Matrix) -> Matrix:
+        """V_ji, or 0 where (j, i) is not observed."""
+        return (V.take(self.reverse, axis=0).T * (self.reverse >= 0)).T
+
+    def pair_traces(
+        self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
+    ) -> Matrix:
+        """tr(bread · (S_m U)′ diag(middle) S_k V) for U = left·X and V = right·X: kinds × kinds."""
+        return self.recipes @ self.part_traces(X, left, middle, right, bread)[0] @ self.recipes.T
+
+    def part_traces(
+        self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
+    ) -> tuple[Matrix, Matrix]:
+        """The same for each two of the six parts; and the node sums of U and V: 2 × 2 × n × p."""
+
+        def of_star(star: Star) -> tuple[Matrix, Matrix, Matrix]:
+            x, a, w, b = star.design(X), *map(star.values, (left, middle, right))
+            weights = np.stack([a, w * a, w[::-1] * a, b, w * b, w[::-1] * b], axis=2)
+            # A trace of two rows' outer product is their inner product.
+            own, reverse = np.einsum("ekps,kps->eks", x, bread @ x[0])
+            own *= a[0] * b[0]
+            reverse *= w[0]
+            rows = [
+                [np.vdot(own, w[0]), np.vdot(reverse, a[0] * b[1])],
+                [np.vdot(reverse, a[1] * b[0]), np.vdot(own, w[1])],
+            ]
+            return np.array(rows), weights @ x.swapaxes(2, 3), w.sum(axis=2)
+
+        n, p = self.n_nodes, X.shape[1]
+        traces, found, mass = np.zeros((6, 6)), np.empty((2, n, 6, p)), np.empty((2, n))
+        for nodes, (rows, sums, masses) in self.stars.each(of_star):
+            traces[:2, :2] += rows
+            found[:, nodes], mass[:, nodes] = sums, masses
+        # (U or V) × (plain, weighted as itself, weighted as its reverse) × role × n × p.
+        found = found.transpose(2, 0, 1, 3).reshape(2, 3, 2, n, p)
+        U, V = found[0], found[1] @ bread
+        # What each end's node gets of a dyad's own part, and of its reversed part.
+        U_rows, V_rows = (np.array([each[1], each[2, ::-1]]) for each in (U, V))
+        traces[:2, 2:] = np.einsum("menp,rnp->mer", U_rows, V[0]).reshape(2, 4)
+        traces[2:, :2] = np.einsum("rnp,menp->erm", U[0], V_rows).reshape(4, 2)
+        between = weights_between(self.sender, self.receiver, middle, (n, n))
+        flat = V[0].transpose(1, 0, 2).reshape(n, 2 * p)
+        spread = [
+            [mass[0, :, None] * flat, between @ flat],
+            [between.T @ flat, mass[1, :, None] * flat],
+        ]
+        nodes_by_nodes = np.einsum("rnp,efnsp->erfs", U[0], np.reshape(spread, (2, 2, n, 2, p)))
+        traces[2:, 2:] = nodes_by_nodes.reshape(4, 4)
+        return traces, found[:, 0]
