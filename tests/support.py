@@ -17,8 +17,8 @@ from crd.estimation.problem import Problem
 ROOT = Path(__file__).parent.parent
 INPUTS, STUDIES, FIELD = (ROOT / "tests" / name for name in ("inputs", "studies", "field"))
 # From a separate implementation; the food_exp coefficients also agree with R's glm.
-REFERENCE = json.loads((ROOT / "tests" / "reference_fits.json").read_text())
-STUDY_REFERENCE = json.loads((ROOT / "tests" / "reference_studies.json").read_text())
+REFERENCE = json.loads((ROOT / "tests" / "reference_fits.json").read_text("utf-8"))
+STUDY_REFERENCE = json.loads((ROOT / "tests" / "reference_studies.json").read_text("utf-8"))
 TOWNS = "visits ~ sender(size) + km"
 
 

@@ -20,7 +20,7 @@ from crd.estimation.links import LINKS
 from crd.formula.functions import NODE_TERMS, TRANSFORMS
 from crd.reading.shapes import SHAPES
 from crd.simulation.summaries import overview
-from tests.support import INPUTS, ROOT
+from tests.support import INPUTS, ROOT, STUDIES
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 MODULES = [crd, crd.datasets, *(getattr(crd, name) for name in crd._ON_DEMAND)]
@@ -42,7 +42,8 @@ def blocks(page, language):
 
 @pytest.fixture
 def scratch(tmp_path, monkeypatch):
-    shutil.copytree(INPUTS, tmp_path, dirs_exist_ok=True)
+    for folder in (INPUTS, STUDIES):
+        shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
 
@@ -107,7 +108,7 @@ def test_the_docs_list_every_alternative_flag_and_limit():
         "intervals.md": [f"`{name}`" for name in METHODS],
         "method.md": [f"`{name}`" for name in LINKS],
         "formulas.md": [f"`{name}(" for name in (*NODE_TERMS, *TRANSFORMS)],
-        "data.md": [f"| {size:,}" for size in sizes],
+        "formats.md": [f"| {size:,}" for size in sizes],
     }
     assert [
         word for page, words in wanted.items() for word in words if word not in text(page)

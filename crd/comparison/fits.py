@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import null_space, solve_triangular
 
 from crd.arguments import require_type, whole_number
-from crd.errors import CrdError, listing
+from crd.errors import CrdError, joined, listing
+from crd.estimation.arrays import Matrix
 from crd.estimation.covariances import p_values
+from crd.estimation.identification import orthogonalised
 from crd.estimation.links import LINKS
 from crd.estimation.resampling import Progress, held_out_deviance, node_groups
 from crd.results.face import Result, result_record
-from crd.results.inference import dyad_table
+from crd.results.inference import dyad_table, wald_contrasts
+from crd.results.record import ResultRecord
 from crd.results.summary import eta_rows, method_label
 from crd.words.formatting import number
 
@@ -42,45 +47,63 @@ def table(results: Mapping[str, Result]) -> pd.DataFrame:
                 "Nodes": f"{result.n_nodes:,}",
                 "Dyads": f"{result.n_dyads:,}",
             }
+            | _choices(result_record(result))
         )
     if not results:
         raise CrdError("Give at least one fit to put in the table.")
+    outcomes = {name: result_record(each).outcome_label for name, each in results.items()}
+    if len(set(outcomes.values())) > 1:
+        facts = {
+            name: pd.concat([pd.Series({"Outcome": outcomes[name]}), rows])
+            for name, rows in facts.items()
+        }
     parts = [pd.concat(part, axis=1, sort=False) for part in (terms, effects, facts)]
     return pd.concat([parts[0].rename(index=labels), *parts[1:]]).fillna("").rename_axis("Term")
 
 
+def _choices(result: ResultRecord) -> dict[str, str]:
+    """Rows that only some fits need."""
+    rows = {
+        "Subset": result.design.subset if result.design else "",
+        "Absorbed terms": joined(list(result.fit.problem.absorbed)).capitalize(),
+    }
+    return {name: text for name, text in rows.items() if text}
+
+
 def same_counts(one: Result, other: Result) -> bool:
     """Whether two fits have the same dyads with the same counts."""
-    first, second = (
-        (
-            each.node_ids,
-            each.fit.problem.y,
-            each.fit.problem.dyads.sender,
-            each.fit.problem.dyads.receiver,
-        )
-        for each in map(result_record, (one, other))
-    )
-    return all(map(np.array_equal, first, second))
+
+    def content(result: ResultRecord) -> tuple[Any, ...]:
+        dyads = result.fit.problem.dyads
+        return result.node_ids, result.fit.problem.y, dyads.sender, dyads.receiver, dyads.wave
+
+    return all(map(np.array_equal, content(result_record(one)), content(result_record(other))))
 
 
 def same_network(one: Result, other: Result) -> bool:
-    """Whether the fits are to one network, though perhaps to different parts or outcomes of it."""
-    first, second = result_record(one).design, result_record(other).design
-    if same_counts(one, other) or (first and second and first.network is second.network):
+    """Whether the fits are to one network, though perhaps to different parts or outcomes of it.
+
+    Two subsets with no node in common, such as two troops, count as two networks.
+    """
+    first, second = result_record(one), result_record(other)
+    if first.design and second.design and first.design.network is second.design.network:
+        return bool(np.isin(first.fit.problem.dyads.codes, second.fit.problem.dyads.codes).any())
+    if same_counts(one, other):
         return True
     ends = {"sender": str, "receiver": str}
-    shared = (
-        dyad_table(result_record(one))
-        .astype(ends)
-        .merge(dyad_table(result_record(other)).astype(ends), on=list(ends))
+    mine, theirs = (
+        dyad_table(each).astype(ends).groupby(list(ends))["observed"].sum()
+        for each in (first, second)
     )
-    return 2 * len(shared) > min(one.n_dyads, other.n_dyads) and shared["observed_x"].equals(
-        shared["observed_y"]
-    )
+    shared = pd.concat([mine, theirs], axis=1, join="inner").to_numpy()
+    return 2 * len(shared) > min(len(mine), len(theirs)) and np.array_equal(*shared.T)
 
 
-def added_terms(smaller: Result, larger: Result) -> list[str]:
-    """The coefficients that `larger` adds; a `CrdError` unless the two are nested."""
+def nesting(smaller: Result, larger: Result) -> tuple[list[str], Matrix]:
+    """The coefficients that `larger` adds, and the contrasts of its own that `smaller` sets to 0.
+
+    A `CrdError` unless the two are nested.
+    """
     if not same_counts(smaller, larger):
         raise CrdError(
             "The two fits have different dyads or counts, so they are not nested. Fit both to "
@@ -92,17 +115,28 @@ def added_terms(smaller: Result, larger: Result) -> list[str]:
             "The two fits differ in link, ceiling or exposure, so they are not nested. Compare "
             "them by cross-validation."
         )
+    if set(one.absorbed) != set(other.absorbed):
+        raise CrdError(
+            "Absorbed node terms have no standard errors, so they cannot be tested. Compare two "
+            "fits that absorb the same terms."
+        )
     # Columns are matched by their values, since a:b and b:a are one term.
-    own, offered = (
-        {hash(column.tobytes()): name for name, column in zip(each.names, each.X.T, strict=True)}
-        for each in (one, other)
-    )
-    added = [name for key, name in offered.items() if key not in own]
-    foreign = [name for key, name in own.items() if key not in offered]
-    if foreign or not added:
+    own, offered = ([hash(column.tobytes()) for column in each.X.T] for each in (one, other))
+    added = [at for at, key in enumerate(offered) if key not in own]
+    recoded = [at for at, key in enumerate(own) if key not in offered]
+    # The larger may hold the smaller's column in another coding, as poly(x, 2) holds x.
+    size = len(offered)
+    kept, R = orthogonalised(np.hstack([other.X, one.X[:, recoded]])) if recoded else ([], None)
+    foreign = [one.names[recoded[at - size]] for at in kept if at >= size]
+    if foreign or len(own) >= size:
         why = f"the larger lacks {listing(foreign)}" if foreign else "they have the same terms"
         raise CrdError(f"The two fits are not nested: {why}. Compare them by cross-validation.")
-    return added
+    contrasts = np.eye(size)[added]
+    if R is not None:
+        contrasts = (
+            null_space(solve_triangular(R[:size, :size], R[:size, size:])[added].T).T @ contrasts
+        )
+    return [other.names[at] for at in added], contrasts
 
 
 def nested_test(smaller: Result, larger: Result) -> pd.Series:
@@ -114,7 +148,7 @@ def nested_test(smaller: Result, larger: Result) -> pd.Series:
     >>> int(crd.comparison.nested_test(smaller, result)["df"])
     1
     """
-    return larger.wald_test(added_terms(smaller, larger))
+    return wald_contrasts(result_record(larger), nesting(smaller, larger)[1])
 
 
 def cross_validate(
@@ -176,9 +210,11 @@ def eta_difference(first: Result, second: Result, progress: Progress = None) -> 
     >>> list(crd.comparison.eta_difference(result, crd.fit("count ~ 1", other)).columns)
     ['first', 'second', 'difference', 'std_error', 'p_value']
     """
-    if list(first.eta.index) != list(second.eta.index):
+    own, others = (result_record(each).structure for each in (first, second))
+    if own is not others:
         raise CrdError(
-            "One network is directed and the other is not, so their η are different things."
+            f"One network is {own.name} and the other is not: it is {others.name}, so their η are "
+            "different things."
         )
     if same_network(first, second):
         raise CrdError(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from crd.diagnostics import coefficients, residuals, simulated
+from crd.diagnostics import blocks, coefficients, residuals, simulated, split_half
 from crd.diagnostics.check import Check
 from crd.estimation.resampling import Progress
 from crd.results.face import Result, result_record
@@ -14,7 +14,7 @@ SIMULATED = (simulated.goodness_of_fit, simulated.rootogram)
 COMPUTED = (
     residuals.calibration,
     residuals.variance,
-    residuals.residual_matrix,
+    blocks.residual_matrix,
     residuals.surprises,
     coefficients.influence,
     coefficients.collinearity,
@@ -24,20 +24,20 @@ COMPUTED = (
 
 
 def remembered(check: Callable[[Result], Check], result: Result) -> Check:
-    if result_record(result).oracle:
+    record = result_record(result)
+    if record.oracle:
         return check(result)
-    return result_record(result).remembered((check, result.vcov), lambda: check(result))
+    words = (*record.naming.terms.items(), None, *record.naming.nodes.items())
+    return record.remembered((check, result.vcov, words), lambda: check(result))
 
 
 def all_checks(result: Result, progress: Progress = None) -> list[Check]:
-    """On a large network, the simulated checks are included only if they have been run."""
+    """The split-half test, and on a large network the simulated checks, only if they have run."""
+    record = result_record(result)
     wanted = (
-        *(
-            SIMULATED
-            if result.n_dyads <= LARGE or result_record(result).remembers("simulated")
-            else ()
-        ),
+        *(SIMULATED if result.n_dyads <= LARGE or record.remembers("simulated") else ()),
         *COMPUTED,
+        *[split_half.replication] * split_half.has_run(record),
     )
     checks = []
     for check in wanted:
@@ -45,3 +45,18 @@ def all_checks(result: Result, progress: Progress = None) -> list[Check]:
         if progress:
             progress(len(checks) / len(wanted))
     return checks
+
+
+def left_out(result: Result) -> list[str]:
+    """What the checks cannot look at for this kind of network or model, and why."""
+    record, reasons = result_record(result), []
+    if record.structure.two_mode:
+        reasons.append(
+            "Reciprocity and transitivity are not checked: in a two-mode network no tie is "
+            "returned, and there are no triangles."
+        )
+    if record.fit.problem.absorbed:
+        reasons.append(
+            "The spread of totals is not checked where node terms reproduce them exactly."
+        )
+    return reasons

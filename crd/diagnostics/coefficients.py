@@ -37,18 +37,22 @@ def influence(result: Result) -> Check:
     (25, 3)
     """
     record = result_record(result)
-    change = node_influence(record.fit) / _model_based(record).covariance.errors
-    table = pd.DataFrame(change, record.node_ids.rename("node"), record.labels)
+    # With absorbed terms the adjusted errors are known to be too small a yardstick.
+    yardstick = (
+        with_method(record, "guarded") if record.fit.problem.absorbed else _model_based(record)
+    )
+    change = node_influence(record.fit) / yardstick.covariance.errors
+    table = pd.DataFrame(change, record.node_labels.rename("node"), record.labels)
     size = np.where(np.isnan(change), np.inf, np.abs(change))
     node, term = np.unravel_index(size.argmax(), size.shape)
-    subject, name = f'"{record.labels[term]}"', record.node_ids[node]
+    subject, name = f'"{record.labels[term]}"', record.node_labels[node]
     if np.isinf(size.max()):
         verdict = f"Without node {name}, {subject} cannot be estimated at all."
     elif size.max() > INFLUENTIAL:
         verdict = (
             f"Without node {name}, {subject} moves by about {number(size.max())} standard "
             "errors, so it leans on that one node."
-        )
+        ) + " Report the jackknife’s intervals too." * (record.vcov != "jackknife")
     else:
         verdict = (
             f"No node moves a coefficient by two standard errors; node {name} comes closest, "
@@ -134,7 +138,11 @@ def interval_methods(result: Result) -> Check:
         return Check(check, verdict, True, table)
     verdict = (
         f'For "{ratio.idxmax()}", the jackknife\'s error is {number(ratio.max())} times the '
-        "model's, so that interval may be too narrow."
+        "model's"
+    ) + (
+        ". The η do not describe all the dependence, so keep these intervals, which allow for that."
+        if record.vcov in ("guarded", "jackknife")
+        else ", so that interval may be too narrow. Use guarded intervals."
     )
     return Check(check, verdict, False, table)
 
@@ -162,7 +170,8 @@ def convergence(result: Result) -> Check:
         else "not needed",
     }
     changed = not np.allclose(eta.values, eta.raw, rtol=0, atol=1e-12)
-    if record.vcov == "adjusted":
+    papers = record.structure.eigenvalues(eta.values, record.n_nodes) is not None
+    if record.vcov in ("adjusted", "guarded") or not papers:
         rows = {
             "Solver": solver,
             "Making η valid": f"changed η by up to {number(np.abs(eta.values - eta.raw).max())}"

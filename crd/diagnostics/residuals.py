@@ -1,4 +1,4 @@
-"""Checks on the residuals: the mean, the variance, single dyads and hidden structure."""
+"""Checks on the residuals: the mean, the variance and single dyads."""
 
 from dataclasses import replace
 
@@ -8,17 +8,15 @@ from scipy.special import gammainc, gammaincc
 
 from crd.diagnostics.check import Check, excess_variance, model_variance, scaled_residuals
 from crd.errors import CrdError
-from crd.estimation.arrays import Codes, Matrix, Vector
+from crd.estimation.arrays import Codes, Vector
 from crd.estimation.covariances import METHODS, covariance, p_values
 from crd.estimation.solver import solve
-from crd.network.ties import binned_matrix
 from crd.results.face import Result, result_record
 from crd.results.inference import dyad_table
 from crd.results.record import ResultRecord
 from crd.words.formatting import amount, number, p_phrase
 
 ALARM = 0.01
-SIGN_FLIPS = 19
 
 
 def _bins(mean: Vector, count: int) -> Codes:
@@ -55,7 +53,7 @@ def calibration(result: Result) -> Check:
     )
     try:
         refit = solve(wider, np.append(fit.params, 0))
-        found = covariance(refit, METHODS["adjusted"])
+        found = covariance(refit, METHODS["guarded" if fit.problem.absorbed else "adjusted"])
     except CrdError:
         return Check(
             check,
@@ -102,7 +100,7 @@ def variance(result: Result) -> Check:
     verdict = (
         f"Around a fitted count of {number(worst['fitted'])}, the variance is "
         f"{number(worst['ratio'])} "
-        "times what the model says, so compare the jackknife's intervals."
+        "times what the model says. Guarded intervals do not rely on that curve."
     )
     return Check(check, verdict, False, table)
 
@@ -132,9 +130,12 @@ def surprises(result: Result, count: int = 10) -> Check:
     phi = excess_variance(np.delete(y, top), np.delete(mean, top))
     ordinary = _tail(y[top], mean[top], phi) * len(y) >= ALARM
     arrow = record.structure.arrow
+    if record.naming.nodes:
+        table[["sender", "receiver"]] = table[["sender", "receiver"]].map(record.naming.node)
+    when = f" in {table['wave'][0]}" if "wave" in table else ""
     verdict = (
-        f"The most surprising dyad is {table['sender'][0]} {arrow} {table['receiver'][0]}, with "
-        f"{amount(y[top])} where {number(mean[top])} were expected"
+        f"The most surprising dyad is {table['sender'][0]} {arrow} {table['receiver'][0]}{when}, "
+        f"with {amount(y[top])} where {number(mean[top])} were expected"
     )
     verdict += (
         f"; among {len(y):,} dyads, chance can explain that."
@@ -142,66 +143,3 @@ def surprises(result: Result, count: int = 10) -> Check:
         else ", which chance hardly explains: check that value."
     )
     return Check("surprises", verdict, ordinary, table)
-
-
-def _within_node_residuals(result: ResultRecord) -> Matrix:
-    """A symmetric matrix of what is left once each node's own level is taken out."""
-    dyads, y, mean = result.fit.problem.dyads, result.fit.problem.y, result.fit.mean.copy()
-    for end in (dyads.sender, dyads.receiver) * 4:
-        observed, expected = (np.bincount(end, each, dyads.n_nodes) + 0.5 for each in (y, mean))
-        mean *= (observed / expected)[end]
-    square = np.zeros((dyads.n_nodes, dyads.n_nodes))
-    square[dyads.sender, dyads.receiver] = (y - mean) / np.sqrt(
-        0.1 + mean + excess_variance(y, mean) * mean**2
-    )
-    return square + square.T
-
-
-def _leading(square: Matrix) -> tuple[float, Vector]:
-    from scipy.sparse.linalg import eigsh  # slow to import
-
-    if len(square) < 200 or not square.any():
-        values, vectors = np.linalg.eigh(square)
-    else:
-        values, vectors = eigsh(square, 1, which="LA", v0=np.cos(np.arange(len(square))), tol=1e-3)
-    return float(values[-1]), vectors[:, -1]
-
-
-def residual_matrix(result: Result) -> Check:
-    """The scaled residuals as a matrix, ordered so that hidden groups would show as blocks.
-
-    It fails if the leading eigenvalue is well above what random signs on the residuals give.
-
-    Examples
-    --------
-    >>> crd.diagnostics.residual_matrix(result).table.shape
-    (25, 25)
-    """
-    record = result_record(result)
-    dyads, by_id = record.fit.problem.dyads, record.node_order
-    square = _within_node_residuals(record)[np.ix_(by_id, by_id)]
-    strength, direction = _leading(square)
-    rng, chance = np.random.default_rng(0), 0.0
-    for _ in range(SIGN_FLIPS):
-        flipped = np.triu(square * (2 * rng.integers(2, size=square.shape, dtype=np.int8) - 1))
-        chance = max(chance, _leading(flipped + flipped.T)[0])
-    order = by_id[
-        np.argsort(direction * np.sign(direction[np.abs(direction).argmax()]), kind="stable")
-    ]
-    table = binned_matrix(
-        dyads.sender,
-        dyads.receiver,
-        scaled_residuals(record),
-        record.node_ids,
-        order,
-        dyads.structure,
-    )
-    if strength <= 1.1 * chance + 1e-6:
-        return Check(
-            "residual_matrix", "The residuals show no blocks beyond what chance gives.", True, table
-        )
-    verdict = (
-        "The residuals form blocks: some nodes belong to groups that no covariate describes, so "
-        "the intervals may be too narrow."
-    )
-    return Check("residual_matrix", verdict, False, table)

@@ -1,5 +1,6 @@
 """Goodness of fit: the observed network against networks drawn from the fitted model."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -8,9 +9,11 @@ import pandas as pd
 from crd.arguments import whole_number
 from crd.diagnostics.check import Check
 from crd.errors import joined
+from crd.estimation.absorbing import components
 from crd.estimation.arrays import Matrix, Vector
-from crd.estimation.dyads import Dyads
+from crd.estimation.problem import Problem
 from crd.estimation.resampling import Progress
+from crd.estimation.structures import Rows
 from crd.results.face import Result, result_record
 from crd.results.record import ResultRecord
 from crd.simulation.designs import fitted_design, fitted_errors
@@ -18,29 +21,74 @@ from crd.simulation.designs import fitted_design, fitted_errors
 # Each statistic is held against the middle 99%, so that five together seldom raise a false alarm.
 TAIL = 0.005
 MOST_BINS = 16
+TOTALS = {
+    "sender": "Spread of sent totals",
+    "receiver": "Spread of received totals",
+    "node": "Spread of node totals",
+}
+PAIRED = {"reciprocity": "Reciprocity", "lasting_variance": "Likeness across waves"}
 
 
-def network_statistics(y: Vector, dyads: Dyads) -> dict[str, float]:
-    """Reciprocity and transitivity use standardised log(1 + y), so a few large ties do not rule."""
-    z = np.log1p(y)
-    z = (z - z.mean()) / (z.std() or 1)
-    square = np.zeros((dyads.n_nodes, dyads.n_nodes), dtype=np.float32)
-    square[dyads.sender, dyads.receiver] = z
-    sent, received = (np.bincount(end, y, dyads.n_nodes) for end in (dyads.sender, dyads.receiver))
-    statistics = {"Share of zeros": float(np.mean(y == 0))}
-    if dyads.structure.directed:
-        statistics |= {
-            "Spread of sent totals": sent.std(),
-            "Spread of received totals": received.std(),
-        }
-        if dyads.pair_counts[1]:
-            statistics["Reciprocity"] = dyads.pair_sums(z)[1] / dyads.pair_counts[1]
-    else:
-        square += square.T
-        statistics["Spread of node totals"] = (sent + received).std()
-    n = dyads.n_nodes
-    statistics["Transitivity"] = float(np.sum(square @ square * square)) / (n * (n - 1) * (n - 2))
-    return statistics
+class _Triangles:
+    """Averages over the triples of nodes that can meet: those in one group and one wave."""
+
+    def __init__(self, rows: Rows, directed: bool) -> None:
+        part = components([(rows.sender, rows.receiver)], rows.n_nodes)
+        sizes, self.directed = np.bincount(part), directed
+        place = np.argsort(np.argsort(part, kind="stable")) - (np.cumsum(sizes) - sizes)[part]
+        of_row = part[rows.sender]
+        by_part = np.split(np.argsort(of_row, kind="stable"), np.cumsum(np.bincount(of_row))[:-1])
+        self.blocks = [
+            (own, place[rows.sender[own]] * size + place[rows.receiver[own]], size)
+            for own, size in zip(by_part, sizes, strict=True)
+        ]
+        self.count = float(np.sum(sizes * (sizes - 1.0) * (sizes - 2)))
+
+    def mean_product(self, z: Vector) -> float:
+        total = 0.0
+        for rows, cells, size in self.blocks:
+            square = np.zeros((size, size), dtype=np.float32)
+            square.reshape(-1)[cells] = z[rows]
+            if not self.directed:
+                square += square.T
+            total += float(np.vdot(square @ square, square))
+        return total / self.count
+
+
+def network_statistics(problem: Problem) -> Callable[[Vector], dict[str, float]]:
+    """The statistics that have a meaning for these dyads, as a function of their counts.
+
+    Those on pairs and triples use standardised log(1 + y), so that a few large ties do not rule.
+    """
+    dyads, structure = problem.dyads, problem.dyads.structure
+    triangles = None if structure.two_mode else _Triangles(dyads.parts()[0], structure.directed)
+    paired = {
+        PAIRED[kind.name]: at
+        for at, kind in enumerate(dyads.kinds)
+        if kind.name in PAIRED and dyads.pair_counts[at]
+    }
+    # Absorbed terms reproduce their nodes' totals exactly.
+    roles = [
+        (TOTALS[role], ends, dyads.modes[ends[0] * structure.two_mode])
+        for role, ends in structure.roles.items()
+        if role not in problem.absorbed
+    ]
+
+    def of(y: Vector) -> dict[str, float]:
+        z = np.log1p(y)
+        z = (z - z.mean()) / (z.std() or 1)
+        totals = np.array(
+            [np.bincount(end, y, dyads.n_nodes) for end in (dyads.sender, dyads.receiver)]
+        )
+        found = {"Share of zeros": float(np.mean(y == 0))}
+        found |= {name: totals[list(ends)].sum(axis=0)[nodes].std() for name, ends, nodes in roles}
+        sums = dyads.pair_sums(z)
+        found |= {name: sums[at] / dyads.pair_counts[at] for name, at in paired.items()}
+        if triangles and triangles.count:
+            found["Transitivity"] = triangles.mean_product(z)
+        return found
+
+    return of
 
 
 def _bin_edges(y: Vector) -> Vector:
@@ -69,10 +117,10 @@ def _simulate(
             np.random.default_rng(whole_number(seed, "The seed", 0, 2**32 - 1)),
             _bin_edges(truth.problem.y),
         )
-        statistics, frequencies = [], []
+        statistics, frequencies, measure = [], [], network_statistics(truth.problem)
         for done in range(simulations):
             y = truth.draw(rng, errors).y
-            statistics.append(list(network_statistics(y, truth.problem.dyads).values()))
+            statistics.append(list(measure(y).values()))
             frequencies.append(_frequencies(y, edges))
             if progress:
                 progress((done + 1) / simulations)
@@ -110,7 +158,7 @@ def goodness_of_fit(
     """
     record = result_record(result)
     simulated, _ = _simulate(record, simulations, seed, progress)
-    observed = network_statistics(record.fit.problem.y, record.fit.problem.dyads)
+    observed = network_statistics(record.fit.problem)(record.fit.problem.y)
     table = pd.DataFrame(
         {"statistic": list(observed)} | _against(np.array(list(observed.values())), simulated)
     )

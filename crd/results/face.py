@@ -10,7 +10,7 @@ from crd.arguments import require_type, texts_by_name
 from crd.estimation.covariances import p_values, quantile
 from crd.estimation.lazy import lazy
 from crd.estimation.resampling import Progress
-from crd.results import inference, summary
+from crd.results import effects, inference, predictions, summary
 from crd.results.findings import Finding, findings
 from crd.results.notices import fit_notices
 from crd.results.record import ResultRecord, index_of, with_known_eta, with_method
@@ -62,7 +62,7 @@ class Result:
 
     @property
     def eta(self) -> pd.Series:
-        """The adjusted η under `vcov="adjusted"`, and the paper's otherwise."""
+        """The adjusted η under "adjusted" and "guarded", and the paper's otherwise."""
         return inference.by_kind(self._record, self._record.eta.values, "eta")
 
     @property
@@ -148,8 +148,23 @@ class Result:
 
         By default there is a row for each fitted dyad. With `along`, such as "sender(game)",
         that covariate runs over its range at an exposure of 1, with the others at their averages.
+        With absorbed node terms, single dyads get no intervals.
         """
-        return inference.predictions(self._record, along, alpha)
+        if along is None:
+            return predictions.for_fitted_dyads(self._record, alpha)
+        return predictions.along_covariate(self._record, along, alpha)
+
+    def node_effects(self, alpha: float = 0.05) -> pd.DataFrame:
+        """How many times more each node sends, or receives, than the covariates explain.
+
+        The columns are `node`, `role`, `estimate`, `lower` and `upper`. The intervals are
+        approximate. `attrs["notices"]` says why, if a role has none or all of them are 1.
+        """
+        return effects.node_effects(self._record, alpha)
+
+    def effects_by_wave(self, term: str, alpha: float = 0.05) -> pd.DataFrame:
+        """A coefficient in each wave, where the model crosses its term with the wave."""
+        return effects.effects_by_wave(self._record, term, alpha)
 
     def wald_test(self, terms: str | Sequence[str]) -> pd.Series:
         """Test that the coefficients of these terms are all zero: `statistic`, `df`, `p_value`."""

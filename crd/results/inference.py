@@ -1,6 +1,6 @@
 """Tables, tests and predictions from a result."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,8 @@ from scipy.special import chdtrc, fdtrc
 from crd.errors import CrdError, choose, suggestion
 from crd.estimation.arrays import Matrix, Vector, inverse
 from crd.estimation.covariances import p_values, quantile
-from crd.estimation.resampling import Progress, eta_replicates, jackknife_errors
-from crd.formula.parsing import term_text
-from crd.formula.profiles import profile
+from crd.estimation.resampling import Progress, eta_replicates
+from crd.formula.parsing import Expression, parse, term_text
 from crd.results.record import ResultRecord, with_method
 
 SCALES = {"raw": "Raw", "sd": "Per SD", "ratio": "Rate ratio"}
@@ -65,13 +64,28 @@ def wald_test(result: ResultRecord, terms: str | Sequence[str]) -> pd.Series:
     for at, column in enumerate(result.design.columns if result.design else ()):
         members.setdefault(term_text(column.term) or column.name, []).append(at)
     names = [terms] if isinstance(terms, str) else list(terms)
-    for name in names:
-        if name not in members:
-            raise CrdError(f'The model has no term "{name}". {suggestion(name, members)}')
-    chosen = sorted({at for name in names for at in members[name]})
+    chosen = sorted({at for name in names for at in members[_spelled_as(name, members)]})
     if not chosen:
         raise CrdError("Name at least one term to test.")
     return wald_contrasts(result, np.eye(len(result.terms))[chosen])
+
+
+def _spelled_as(name: str, known: Collection[str]) -> str:
+    """The model's own spelling of a term, whose factors may stand in another order."""
+
+    def factors(text: str) -> list[frozenset[Expression]]:
+        try:
+            return [frozenset(term) for term in parse(f"y ~ {text}").terms]
+        except CrdError:
+            return []
+
+    if name in known:
+        return name
+    wanted = factors(name)
+    found = next((each for each in known if wanted and factors(each) == wanted), None)
+    if found is None:
+        raise CrdError(f'The model has no term "{name}". {suggestion(name, known)}')
+    return found
 
 
 def wald_contrasts(result: ResultRecord, contrasts: Matrix) -> pd.Series:
@@ -79,7 +93,7 @@ def wald_contrasts(result: ResultRecord, contrasts: Matrix) -> pd.Series:
     if precision is None:
         raise CrdError(
             f'The "{result.vcov}" covariance of these terms is singular, so they cannot be tested '
-            'together. Test fewer terms, or use the "adjusted" method.'
+            'together. Test fewer terms, centre them, or use the "guarded" method.'
         )
     estimate, q, df = contrasts @ result.fit.params, len(contrasts), result.covariance.df
     statistic = float(estimate @ precision @ estimate)
@@ -87,38 +101,12 @@ def wald_contrasts(result: ResultRecord, contrasts: Matrix) -> pd.Series:
     return pd.Series({"statistic": statistic, "df": q, "p_value": p}, name="wald")
 
 
-def predictions(result: ResultRecord, along: str | None, alpha: float) -> pd.DataFrame:
-    problem = result.fit.problem
-    if along is None:
-        table, X, multiplier = dyad_table(result), problem.X, problem.multiplier
-    elif not isinstance(along, str):
-        raise CrdError(
-            'predict takes the name of one covariate, such as "sender(game)", and not new data.'
-        )
-    elif result.design is None:
-        raise CrdError("Predictions along a covariate need a formula. Fit with crd.fit.")
-    else:
-        grid, X = profile(result.design, along)
-        table, multiplier = pd.DataFrame({"value": grid}), np.array([problem.ceiling or 1.0])
-    z = X @ result.fit.params
-    variance = result.covariance.variances(X)
-    reach = quantile(alpha, result.covariance.df) * np.sqrt(variance)
-    if not problem.link.increasing:
-        reach = -reach
-    for name, at in (("mean", z), ("lower", z - reach), ("upper", z + reach)):
-        table[name] = np.exp(np.minimum(problem.link.curve(at)[0], 600)) * multiplier
-    return table
-
-
 def dyad_table(result: ResultRecord, rows: np.ndarray | slice = slice(None)) -> pd.DataFrame:
-    problem, ids = result.fit.problem, result.node_ids
-    return pd.DataFrame(
-        {
-            "sender": ids[problem.dyads.sender[rows]],
-            "receiver": ids[problem.dyads.receiver[rows]],
-            "observed": problem.y[rows],
-        }
-    )
+    dyads, ids = result.fit.problem.dyads, result.node_ids
+    table = {"sender": ids[dyads.sender[rows]], "receiver": ids[dyads.receiver[rows]]}
+    if result.design and (waves := result.design.network.waves):
+        table["wave"] = pd.Index(waves.labels)[waves.of_row[result.design.rows][rows]]
+    return pd.DataFrame(table | {"observed": result.fit.problem.y[rows]})
 
 
 def as_correlations(eta: Matrix) -> Matrix:
@@ -138,10 +126,10 @@ def eta_correlations(result: ResultRecord) -> pd.Series:
 def eta_intervals(
     result: ResultRecord, alpha: float, correlations: bool, progress: Progress
 ) -> pd.DataFrame:
-    replicates, failed = result.remembered(
+    refits = result.remembered(
         ("eta_replicates",), lambda: eta_replicates(result.fit, result.node_order, progress)
     )
-    adjusted = with_method(result, "adjusted")
+    replicates, adjusted = refits.values, with_method(result, "adjusted")
     estimate = by_kind(adjusted, adjusted.eta.raw, "eta_raw")
     if correlations:
         if min(estimate.iloc[0], replicates[:, 0].min()) <= 0:
@@ -150,8 +138,8 @@ def eta_intervals(
                 "Show η as covariances."
             )
         estimate, replicates = estimate / estimate.iloc[0], as_correlations(replicates)
-    error = np.where(estimate.isna(), np.nan, jackknife_errors(replicates))
-    df = len(replicates) - 1
+    error = np.where(estimate.isna(), np.nan, refits.errors(replicates))
+    df = refits.degrees_of_freedom
     reach = quantile(alpha, df) * error
     return pd.DataFrame(
         {
@@ -160,6 +148,6 @@ def eta_intervals(
             "lower": estimate - reach,
             "upper": estimate + reach,
             "df": df,
-            "failed_refits": failed,
+            "failed_refits": refits.failed,
         }
     )

@@ -107,6 +107,12 @@ class ResultRecord:
         return natural_order(self.node_ids)
 
 
+def design_of(result: ResultRecord, what: str) -> Design:
+    if result.design is None:
+        raise CrdError(f"{what} need a formula. Fit with crd.fit.")
+    return result.design
+
+
 def with_method(result: ResultRecord, vcov: str) -> ResultRecord:
     method = choose(METHODS, vcov, "interval method")
     if not result.oracle:

@@ -2,6 +2,7 @@
 
 import textwrap
 
+import numpy as np
 import pandas as pd
 
 from crd.errors import counted
@@ -98,11 +99,30 @@ def aligned(table: pd.DataFrame) -> list[str]:
     return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
 
 
+def study_facts(result: ResultRecord) -> list[str]:
+    """How many groups and waves the fitted dyads span, and the sizes of two sides."""
+    design, facts = result.design, []
+    if design is None:
+        return []
+    network, modes = design.network, result.fit.problem.dyads.modes
+    if network.sides:
+        sides = zip(modes, network.sides.names, strict=True)
+        facts.append(" × ".join(counted(len(nodes), name) for nodes, name in sides))
+    if network.groups:
+        facts.append(
+            counted(network.columns[network.groups.column].iloc[design.rows].nunique(), "group")
+        )
+    if network.waves:
+        facts.append(counted(len(np.unique(network.waves.of_row[design.rows])), "wave"))
+    return facts
+
+
 def text(result: ResultRecord, alpha: float, notices: bool = True) -> str:
     design = result.design
     facts = [
         counted(result.n_nodes, "node"),
         counted(result.n_dyads, result.structure.row_noun),
+        *study_facts(result),
         f"{LINKS[result.link].label.lower()} link",
     ]
     if result.fit.problem.ceiling is not None:
@@ -119,6 +139,7 @@ def text(result: ResultRecord, alpha: float, notices: bool = True) -> str:
             str(design.formula) if design else "Fit from arrays", 88, subsequent_indent="    "
         ),
         ", ".join(facts),
+        *([f"Subset: {design.subset}."] if design and design.subset else []),
         f"Intervals: {method_label(result)}. Objective {result.fit.objective:.2f}, "
         f"{state if result.fit.iterations else 'at given coefficients'}.",
         "",

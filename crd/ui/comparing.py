@@ -141,9 +141,9 @@ def tests(results: dict[str, Result]) -> None:
 
 
 def _nested(smaller: tuple[str, Result], larger: tuple[str, Result]) -> None:
-    added = comparison.added_terms(smaller[1], larger[1])
+    added = comparison.nesting(smaller[1], larger[1])[0]
     test, labels = (
-        larger[1].wald_test(added),
+        comparison.nested_test(smaller[1], larger[1]),
         dict(zip(larger[1].params.index, result_record(larger[1]).labels, strict=True)),
     )
     evidence = "clear evidence" if test["p_value"] < 0.05 else "no clear evidence"

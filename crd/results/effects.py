@@ -1,0 +1,123 @@
+"""Effects that are not single coefficients: of each node, and of a term in each wave."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincinv
+
+from crd.errors import CrdError, suggestion
+from crd.estimation.arrays import Codes, Matrix, Vector
+from crd.estimation.covariances import quantile
+from crd.formula.design import Design
+from crd.network.study import Waves
+from crd.results.record import ResultRecord, design_of, with_method
+
+ROLE_KINDS = {"sender": "same_sender", "receiver": "same_receiver", "node": "shared_node"}
+
+
+def node_effects(result: ResultRecord, alpha: float) -> pd.DataFrame:
+    """Each node's multiplier, from a Gamma posterior whose prior has the adjusted η."""
+    quantile(alpha, None)
+    found, structure = with_method(result, "adjusted").eta, result.structure
+    eta = dict(zip((kind.name for kind in structure.kinds), found.values, strict=True))
+    _, pooled, dyad = result.fit.problem.dyads.parts()
+    y, mean = (np.bincount(dyad, each) for each in (result.fit.problem.y, result.fit.mean))
+    tables, notices = [], []
+    for role, ends in structure.roles.items():
+        kind = ROLE_KINDS[role]
+        if reason := found.inestimable.get(kind) or found.inestimable.get(f"lasting_{kind}"):
+            notices.append(f"There are no {role} effects to show: {reason}.")
+            continue
+        members = [(pooled.sender, pooled.receiver)[end] for end in ends]
+        nodes = result.node_order[np.isin(result.node_order, members)]
+        spread = eta[kind]
+        if spread > 1e-12:
+            weight = 1 / (1 / mean + eta["variance"] - spread)
+            values = _posterior(members, weight, y / mean, spread, alpha)[:, nodes]
+        else:
+            values = np.ones((3, len(nodes)))
+            notices.append(
+                f"Every {role} multiplier is 1: the {role}s differ no more than chance and the "
+                "covariates explain."
+            )
+        columns = dict(zip(("estimate", "lower", "upper"), values, strict=True))
+        tables.append(pd.DataFrame({"node": result.node_ids[nodes], "role": role} | columns))
+    if not tables:
+        raise CrdError(f"{notices[0]} Fit a model without such terms to see who does more.")
+    table = pd.concat(tables, ignore_index=True)
+    table.attrs["notices"] = tuple(notices)
+    return table
+
+
+def _posterior(
+    members: list[Codes], weight: Vector, ratio: Vector, spread: float, alpha: float
+) -> Matrix:
+    """The mean and the two quantiles for each node code: 3 × n."""
+    n = int(np.max(members)) + 1
+    shape, rate = (
+        1 / spread + np.sum([np.bincount(end, each, n) for end in members], axis=0)
+        for each in (weight * ratio / np.average(ratio, weights=weight), weight)
+    )
+    return np.array([shape, *(gammaincinv(shape, q) for q in (alpha / 2, 1 - alpha / 2))]) / rate
+
+
+def wave_stems(design: Design) -> dict[str, list[int]]:
+    """The coefficients that are crossed with the wave, each with all of its columns."""
+    waves = design.network.waves
+    if waves is None:
+        return {}
+    stems: dict[frozenset[object], tuple[str, list[int]]] = {}
+    for at, column in enumerate(design.columns):
+        parts = tuple(part for part in column.parts if not _is_wave(part[0].names, waves))
+        stems.setdefault(frozenset(parts), (replace(column, parts=parts).name, []))[1].append(at)
+    return {
+        name: members
+        for parts, (name, members) in stems.items()
+        if any(len(design.columns[at].parts) > len(parts) for at in members)
+    }
+
+
+def _is_wave(names: set[str], waves: Waves) -> bool:
+    return {name.casefold() for name in names} == {waves.column.casefold()}
+
+
+def effects_by_wave(result: ResultRecord, term: str, alpha: float) -> pd.DataFrame:
+    design = design_of(result, "Effects by wave")
+    waves, stems = design.network.waves, wave_stems(design)
+    if waves is None:
+        raise CrdError("This network has no waves. Load it with the option wave.")
+    if term not in stems:
+        hint = f" {suggestion(term, stems)}" if stems else ""
+        raise CrdError(
+            f'The model does not cross "{term}" with the wave.{hint} To see it by wave, add '
+            f"{term}:C({waves.column}) to the formula."
+        )
+    members, of_row = stems[term], waves.of_row[design.rows]
+    present = np.unique(of_row)
+    contrasts = np.zeros((len(present), len(design.columns)))
+    for contrast, wave in zip(contrasts, present, strict=True):
+        contrast[members] = _shares(
+            design, members, term, design.X[np.ix_(of_row == wave, members)]
+        )
+    estimate = contrasts @ result.fit.params
+    reach = quantile(alpha, result.covariance.df) * np.sqrt(result.covariance.variances(contrasts))
+    return pd.DataFrame(
+        {
+            "wave": [waves.labels[wave] for wave in present],
+            "estimate": estimate,
+            "lower": estimate - reach,
+            "upper": estimate + reach,
+        }
+    )
+
+
+def _shares(design: Design, members: list[int], term: str, block: Matrix) -> Vector:
+    """In one wave, each of a term's columns is the term itself times a number: those numbers."""
+    sizes = [len(design.columns[at].parts) for at in members]
+    if min(sizes) < max(sizes):
+        alone = block[:, np.argmin(sizes)]
+        return alone @ block / (alone @ alone) if alone.any() else np.full(len(members), np.nan)
+    if np.count_nonzero(block.any(axis=0)) > 1 or len(members) == 1:
+        raise CrdError(f'The model has "{term}" only with the wave. Add it on its own too.')
+    return block.any(axis=0) * (1.0 if block.any() else np.nan)
