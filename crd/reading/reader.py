@@ -44,7 +44,11 @@ def _tables(source: Any, name: str, options: Options) -> list[Table]:
 
 
 def gather(
-    sources: Sequence[Any], nodes: Any, pairs: Mapping[str, Any], options: Options
+    sources: Sequence[Any],
+    nodes: Any,
+    pairs: Mapping[str, Any],
+    options: Options,
+    receivers: Any = None,
 ) -> Material:
     """Read every file. The header and separator options speak of the main files alone."""
     beside = replace(options, header=None, separator=None)
@@ -57,4 +61,5 @@ def gather(
         list(tables.values()),
         [] if nodes is None else _tables(nodes, "the node table", beside),
         {name: _tables(source, name, beside) for name, source in pairs.items()},
+        [] if receivers is None else _tables(receivers, "the receivers' table", beside),
     )
