@@ -18,7 +18,7 @@ TITLES = {
     "influence": "Influence of each node",
     "collinearity": "Correlations of the coefficients",
     "interval_methods": "Interval methods side by side",
-    "replication": "Do two halves agree?",
+    "replication": "Split-half test",
     "convergence": "How the fit went",
 }
 

@@ -6,16 +6,18 @@ import plotly.graph_objects as go
 
 from crd.diagnostics.check import Check
 from crd.diagnostics.coefficients import under_methods
+from crd.diagnostics.split_half import ALPHA, ENOUGH
 from crd.estimation.covariances import METHODS
 from crd.network.ties import nodes_per_cell
 from crd.plots import style
 from crd.plots.descriptive import MOST_POINTS, heatmap
-from crd.plots.estimates import coefficients
+from crd.plots.estimates import coefficients, side_names
 from crd.plots.style import text
 from crd.results.face import Result, result_record
 from crd.results.inference import dyad_table, spreads
 from crd.results.record import ResultRecord
 from crd.words.formatting import amount, number
+from crd.words.names import capitalised
 
 MOST_NODES = 12
 
@@ -188,6 +190,9 @@ def variance(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
 def residual_matrix(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     run = nodes_per_cell(result.n_nodes)
     titles = result.structure.ends
+    if result.structure.two_mode:
+        sender, receiver = (text(capitalised(name), 30) for name in side_names(result))
+        titles = (sender, receiver)
     titles = (titles[0], titles[1] + f" (each cell is a mean over {run} × {run} nodes)" * (run > 1))
     reach = max(3 / run, 0.5)
     return heatmap(
@@ -202,14 +207,15 @@ def residual_matrix(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
 
 
 def influence(table: pd.DataFrame) -> go.Figure:
-    largest = table.abs().fillna(np.inf).max(axis=1).nlargest(MOST_NODES).index
+    sizes = table.abs().fillna(np.inf).max(axis=1).reset_index(drop=True)
+    largest = sizes.nlargest(MOST_NODES).index
     title = (
         "Node left out"
         if len(table) <= MOST_NODES
         else f"The {MOST_NODES} most influential of {len(table):,} nodes"
     )
     reach = max(float(table.abs().max().fillna(0).max()), 1)
-    shown = table.loc[largest].T
+    shown = table.iloc[largest].T
     return heatmap(
         shown,
         max(420, 18 * len(shown)),
@@ -232,6 +238,38 @@ def collinearity(table: pd.DataFrame, height: int = 420) -> go.Figure:
     )
 
 
+def replication(table: pd.DataFrame) -> go.Figure:
+    """A row for each method, with a mark for each term."""
+    methods = list(table["method"].unique())
+    y, shares = table["method"].map(methods.index), table["agreement"]
+    hover = [
+        f"<b>{text(row.term)}</b><br>agree in {row.agreement:.0%} of {row.splits} splits<br>"
+        f"{number(row.width)} times the width needed"
+        for row in table.itertuples()
+    ]
+    holds, span = shares >= ENOUGH, shares.groupby(y).agg(["min", "max"])
+    marker = {
+        "color": np.where(holds, style.ACCENT, style.WARM).tolist(),
+        "symbol": np.where(holds, "circle", "x").tolist(),
+        "size": 9,
+    }
+    lowest = float(np.fmin(shares.min(), 0.8))
+    return style.figure(
+        [
+            style.segments((span["min"], span["max"]), (span.index, span.index), style.GREY, 1.2),
+            style.scatter(shares, y, hover=hover, marker=marker),
+        ],
+        300,
+        xaxis=style.axis(
+            "Splits in which the halves agree; a mark for each term",
+            range=[lowest - 0.03, 1.01],
+            tickformat=".0%",
+        ),
+        yaxis=style.rows_axis([METHODS[name].label for name in methods]),
+        shapes=[style.rule("x", 1 - ALPHA)],
+    )
+
+
 def check(found: Check, result: Result, *, alpha: float = 0.05) -> go.Figure | None:
     """The figure for one of the `crd.diagnostics` checks of `result`; None if it is a table alone.
 
@@ -248,6 +286,7 @@ def check(found: Check, result: Result, *, alpha: float = 0.05) -> go.Figure | N
         "residual_matrix": lambda: residual_matrix(record, table),
         "influence": lambda: influence(table),
         "collinearity": lambda: collinearity(table),
+        "replication": lambda: replication(table),
         "interval_methods": lambda: coefficients(
             under_methods(result, METHODS)[0],
             alpha=alpha,

@@ -11,7 +11,7 @@ from crd.plots.style import SERIES
 from crd.results.face import Result, result_record
 from crd.results.summary import eta_label
 from crd.sharing.analysis import Analysis, model_line, same_model
-from crd.ui import show, state
+from crd.ui import opening, show, state
 from crd.words.formatting import number, p_phrase
 
 MOST_DRAWN = len(SERIES)
@@ -57,9 +57,7 @@ def keep_form(analysis: Analysis, current: Result | None) -> None:
 def _restore(name: str) -> None:
     now = state.analysis()
     kept = now.kept[name]
-    state.open_analysis(
-        replace(kept, title=now.title, notes=now.notes) if kept.network is now.network else kept
-    )
+    state.open_analysis(opening.with_words_of(now, kept) if kept.network is now.network else kept)
 
 
 def _remove(name: str) -> None:
@@ -158,7 +156,7 @@ def _nested(smaller: tuple[str, Result], larger: tuple[str, Result]) -> None:
 def _eta_difference(one: Result, other: Result) -> None:
     with show.progress("Refitting without each node…") as progress:
         table = comparison.eta_difference(one, other, progress)
-    show.paragraph("These are fits to two different networks. Does their dependence differ?")
+    show.paragraph("These are fits to two separate networks. Does their dependence differ?")
     show.table(table.rename(index=eta_label).rename_axis("effect"), "Difference in eta")
     show.caption(
         "Each η is the adjusted one before it is made valid. The test is cautious: it misses "
@@ -169,9 +167,13 @@ def _eta_difference(one: Result, other: Result) -> None:
 def cross_validation(results: dict[str, Result]) -> None:
     last = list(results.values())[-1]
     comparable = {
-        name: each for name, each in results.items() if comparison.same_counts(each, last)
+        name: each
+        for name, each in results.items()
+        if comparison.same_counts(each, last) and not result_record(each).fit.problem.absorbed
     }
     if len(comparable) < 2:
+        if any(result_record(each).fit.problem.absorbed for each in results.values()):
+            show.caption("Absorbed node terms cannot be cross-validated: a new node has none.")
         return
     show.section("Which fit predicts new nodes best?")
     if not _requested("Cross-validate", list(comparable.values()), "deviance"):
@@ -189,6 +191,6 @@ def cross_validation(results: dict[str, Result]) -> None:
         show.caption(
             "Each tenth of the nodes is held out in turn. Lower is better; a gap under two "
             "standard errors may be chance."
-            + f" Left out, as fits to other dyads: {joined(left_out)}."
+            + f" Left out, as fits to other dyads or with absorbed terms: {joined(left_out)}."
             * bool(left_out)
         )
