@@ -4,21 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 from crd.datasets.catalogue import DATASETS
-from crd.estimation.covariances import METHODS
 from crd.network.face import Network
 from crd.sharing.analysis import Analysis, of_example, of_own_data
 
 
-def _known(vcov: str) -> str:
-    return vcov if vcov in METHODS else "adjusted"
-
-
 def example(name: str, network: Network | None = None) -> Analysis:
-    return replace(of_example(name, network), vcov=_known(DATASETS[name].opens_on))
+    return replace(of_example(name, network), vcov=DATASETS[name].opens_on)
 
 
 def own_data(network: Network, name: str) -> Analysis:
-    return replace(of_own_data(network, name), vcov=_known("guarded"))
+    return replace(of_own_data(network, name), vcov="guarded")
 
 
 def afresh(analysis: Analysis) -> Analysis:

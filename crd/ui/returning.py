@@ -9,11 +9,13 @@ import os
 import threading
 import time
 from asyncio import Future
+from dataclasses import fields
 from typing import cast
 
 import streamlit as st
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.state import SessionState
 
 from crd.errors import counted
 from crd.ui import show, state
@@ -41,6 +43,17 @@ SHELF = Shelf(
     is_open=lambda session: Runtime.instance().is_active_session(session),
 )
 _SWEEPING = threading.Lock()
+_MEMORIES: dict[str, SessionState] = {}
+
+
+def _end(runtime: Runtime, session: str) -> None:
+    runtime.close_session(session)
+    # Streamlit's main loop holds on to the last session that it served, even once it is closed.
+    # `clear()` would leave the widgets' callbacks, which reach the data too.
+    if (memory := _MEMORIES.pop(session, None)) is not None:
+        blank = SessionState()
+        for each in fields(blank):
+            setattr(memory, each.name, getattr(blank, each.name))
 
 
 def _keep_sweeping(runtime: Runtime) -> None:
@@ -54,7 +67,7 @@ def _keep_sweeping(runtime: Runtime) -> None:
             gc.collect()
         sessions, freed = SHELF.sweep()
         for session in sessions:
-            loop.call_soon_threadsafe(runtime.close_session, session)
+            loop.call_soon_threadsafe(_end, runtime, session)
         time.sleep(min(SWEEP_SECONDS, max(SHELF.seconds, 1.0)))
 
 
@@ -86,8 +99,11 @@ def arrive() -> str:
     context = get_script_run_ctx()
     if context is None or not st.context.headers:
         return ""
+    runtime = Runtime.instance()
     if _SWEEPING.acquire(blocking=False):
-        threading.Thread(target=_keep_sweeping, args=(Runtime.instance(),), daemon=True).start()
+        threading.Thread(target=_keep_sweeping, args=(runtime,), daemon=True).start()
+    if session := runtime.get_app_session(context.session_id):
+        _MEMORIES[session.id] = session.session_state
     claim = _claim()
     tab, lost = SHELF.arrive(claim, context.session_id, state.first_visit())
     st.session_state["tab"], st.session_state["visit"] = tab, tab.visit
