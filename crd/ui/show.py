@@ -73,19 +73,24 @@ def error(cause: object) -> None:
     notice(cause, "error")
 
 
-def statements(items: Iterable[tuple[str, str]]) -> None:
+def _under(text: str) -> str:
+    return f'<p class="crd quiet under">{escape(text)}</p>' * bool(text)
+
+
+def statements(items: Iterable[tuple[str, str]], heading: str = "", under: str = "") -> None:
+    above = f'<h2 class="crd above">{escape(heading)}</h2>' * bool(heading)
     lines = "".join(f"<li><b>{escape(subject)}:</b> {escape(text)}</li>" for subject, text in items)
-    st.html(f'<ul class="crd">{lines}</ul>')
+    st.html(f'{above}<ul class="crd">{lines}</ul>{_under(under)}')
 
 
-def table(rows: pd.DataFrame, name: str) -> None:
+def table(rows: pd.DataFrame, name: str, under: str = "") -> None:
     most = min(MOST_ROWS, MOST_CELLS // max(rows.shape[1], 1))
+    if len(rows) > most:
+        under = f"The first {most} of {len(rows):,} rows. {under}".strip()
     st.html(
         '<div class="crd scroll" role="region" tabindex="0" '
-        f'aria-label="{escape(name)}">{as_html(rows.head(most))}</div>'
+        f'aria-label="{escape(name)}">{as_html(rows.head(most))}</div>{_under(under)}'
     )
-    if len(rows) > most:
-        caption(f"The first {most} of {len(rows):,} rows.")
 
 
 def figure(
