@@ -67,11 +67,12 @@ def gram(X: Matrix, weight: Vector | Mask | None = None) -> Matrix:
     """X′ diag(weight) X for weights of 0 or more, with no copy of X."""
     if weight is None:
         return X.T @ X
-    total = np.zeros((X.shape[1], X.shape[1]))
-    for rows in blocks(len(X)):
+
+    def of_block(rows: slice) -> Matrix:
         V = X[rows] * np.sqrt(weight[rows], dtype=float)[:, None]
-        total += V.T @ V
-    return total
+        return V.T @ V
+
+    return sum(each_of(of_block, list(blocks(len(X)))), np.zeros((X.shape[1], X.shape[1])))
 
 
 def unit_diagonal(square: Matrix) -> tuple[Matrix, Vector]:

@@ -16,7 +16,7 @@ from crd.estimation.arrays import (
     unit_diagonal,
     without_negative_eigenvalues,
 )
-from crd.estimation.eta import Eta, adjusted_eta, paper_eta
+from crd.estimation.eta import Eta, adjusted_eta, adjusted_with_moments, paper_eta
 from crd.estimation.jackknife import Jackknife, jackknife, node_influence
 from crd.estimation.problem import Fit
 
@@ -78,22 +78,27 @@ def p_values(statistic: Vector, df: float | None) -> Vector:
     return 2 * (ndtr(-np.abs(statistic)) if df is None else stdtr(df, -np.abs(statistic)))
 
 
-def _working_sandwich(fit: Fit, eta: Vector) -> Matrix:
-    dependence = np.einsum("m,mab->ab", eta, fit.pair_moments)
-    return fit.bread + fit.bread @ dependence @ fit.bread
+def _working_sandwich(fit: Fit, eta: Vector, moments: Matrix) -> Matrix:
+    return fit.bread + fit.bread @ np.einsum("m,mab->ab", eta, moments) @ fit.bread
 
 
 def sandwich(fit: Fit, eta: Vector) -> Matrix:
     """J⁻¹(J + Σ η_m M_m)J⁻¹ (Theorem 1 of the paper)."""
-    return fit.from_basis(fit.from_basis(_working_sandwich(fit, eta)).T)
+    return with_eta(fit, Eta(eta, eta, {})).matrix
 
 
-def with_eta(fit: Fit, eta: Eta, df: int | None = None) -> Covariance:
-    return _covariance(fit, _working_sandwich(fit, eta.values), df, eta)
+def with_eta(fit: Fit, eta: Eta) -> Covariance:
+    return _covariance(fit, _working_sandwich(fit, eta.values, fit.pair_moments), eta=eta)
+
+
+def _working_adjusted(fit: Fit) -> Matrix:
+    eta, moments = fit.remembered(adjusted_with_moments)
+    return _working_sandwich(fit, eta.values, moments)
 
 
 def _adjusted(fit: Fit) -> Covariance:
-    return with_eta(fit, fit.remembered(adjusted_eta), fit.problem.dyads.degrees_of_freedom)
+    df = fit.problem.dyads.degrees_of_freedom
+    return _covariance(fit, _working_adjusted(fit), df, adjusted_eta(fit))
 
 
 def _independent(fit: Fit) -> Covariance:
@@ -131,7 +136,6 @@ class _Guard:
 
     adjusted: Matrix
     nodes: Jackknife
-    pairs: Matrix
     basis: Matrix | None
 
     def __call__(self, contrasts: Matrix) -> Vector:
@@ -139,7 +143,8 @@ class _Guard:
         if self.basis is not None:
             contrasts = contrasts @ self.basis
         A, K, P = (
-            _quadratic(each, contrasts) for each in (self.adjusted, self.nodes.matrix, self.pairs)
+            _quadratic(each, contrasts)
+            for each in (self.adjusted, self.nodes.matrix, self.nodes.pairs)
         )
         held = np.clip(A, np.maximum(K - P, P), np.maximum(K, P))
         return np.where(self.nodes.loses(contrasts).any(axis=1), A, held)
@@ -147,9 +152,8 @@ class _Guard:
 
 def _guarded(fit: Fit) -> Covariance:
     """The adjusted covariance, with its rows and columns rescaled to the guarded variances."""
-    adjusted, eta, own = _adjusted(fit), fit.remembered(adjusted_eta), np.eye(len(fit.params))
-    pairs = fit.bread @ fit.problem.dyads.pair_gram(fit.X, fit.score_weight) @ fit.bread
-    guard = _Guard(_working_sandwich(fit, eta.values), fit.remembered(jackknife), pairs, fit.basis)
+    adjusted, own = _adjusted(fit), np.eye(len(fit.params))
+    guard = _Guard(_working_adjusted(fit), fit.remembered(jackknife), fit.basis)
     factor = np.sqrt(guard(own)) / adjusted.errors
     return replace(
         adjusted,

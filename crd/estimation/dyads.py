@@ -5,7 +5,7 @@ import numpy as np
 from crd.errors import CrdError
 from crd.estimation.arrays import Codes, Mask, Matrix, Vector
 from crd.estimation.lazy import lazy
-from crd.estimation.pairs import Pairs
+from crd.estimation.pairs import Adjustment, Pairs
 from crd.estimation.stars import Stars
 from crd.estimation.structures import Rows, Structure, one_mode
 from crd.estimation.waves import WavePairs
@@ -101,11 +101,11 @@ class Dyads:
         """Σ g g′, where g sums V over one unordered pair: both directions, and all waves."""
         return self._sums.pair_gram(X, weight)
 
-    def pair_traces(
+    def adjustment(
         self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
-    ) -> Matrix:
-        """tr(bread · (S_m U)′ diag(middle) S_k V) for U = left·X and V = right·X: kinds × kinds."""
-        return self._sums.pair_traces(X, left, middle, right, bread)
+    ) -> Adjustment:
+        """The traces and moments of the adjusted η, in one pass over X."""
+        return self._sums.adjustment(X, left, middle, right, bread)
 
 
 def _renumber(sender: Codes, receiver: Codes) -> tuple[Codes, Codes, Codes]:

@@ -78,21 +78,31 @@ def paper_eta(fit: Fit) -> Eta:
 
 
 def adjusted_eta(fit: Fit) -> Eta:
-    """Solve Aη = r′S_m r − c, the first-order expectation of the weighted residuals r."""
+    return fit.remembered(adjusted_with_moments)[0]
+
+
+def adjusted_with_moments(fit: Fit) -> tuple[Eta, Matrix]:
+    """Solve Aη = r′S_m r − c, the first-order expectation of the weighted residuals r.
+
+    The moments M_m come from the same pass.
+    """
     problem, mean, bread = fit.problem, fit.mean, fit.bread
     dyads, residual = problem.dyads, problem.y - mean
     phi = max((residual @ residual - mean.sum()) / (mean @ mean), 0)
-    w = mean / (1 + mean * phi)
-    bread_T = bread @ dyads.pair_moments(fit.X, w * fit.slope)
-    plain = dyads.pair_sums(w)
+    shrink = mean * phi
+    shrink += 1
+    w = mean / shrink
+    sums = dyads.adjustment(fit.X, fit.sloped(w), w, fit.gradient_weight, bread)
+    bread_T, plain = bread @ sums.left_moments, dyads.pair_sums(w)
     A = (
         np.diag(plain)
-        - 2 * dyads.pair_traces(fit.X, w * fit.slope, w, fit.gradient_weight, bread)
-        + np.einsum("mab,kba->mk", bread_T, bread @ fit.pair_moments)
+        - 2 * sums.traces
+        + np.einsum("mab,kba->mk", bread_T, bread @ sums.right_moments)
     )
     c = -np.einsum("maa->m", bread_T)
-    c[0] += w @ (w / mean)
-    target = dyads.pair_sums(w * residual / mean) - c
+    residual /= shrink
+    c[0] += np.divide(w, shrink, out=shrink).sum()
+    target = dyads.pair_sums(residual) - c
 
     reasons = inestimable_effects(fit)
     used = np.flatnonzero(_estimable(problem, reasons))
@@ -107,4 +117,4 @@ def adjusted_eta(fit: Fit) -> Eta:
         A[np.ix_(used, used)] / plain[used, None], target[used] / plain[used]
     )[0]
     values = dyads.structure.made_valid(raw)
-    return Eta(values, raw, reasons, correction=float(values[0] - raw[0]))
+    return Eta(values, raw, reasons, correction=float(values[0] - raw[0])), sums.right_moments

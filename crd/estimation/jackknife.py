@@ -14,7 +14,9 @@ LOST = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Jackknife:
-    """In the fit's working basis: each node's step, and the steps' covariance.
+    """In the fit's working basis: each node's step, the steps' covariance K, and P.
+
+    P is the sandwich in which each unordered pair is a cluster.
 
     Each row of `lost` is a direction that cannot be estimated without the node in `loser`. No step
     goes that way. `scale` holds the columns' units.
@@ -22,6 +24,7 @@ class Jackknife:
 
     steps: Matrix
     matrix: Matrix
+    pairs: Matrix
     lost: Matrix
     loser: Codes
     scale: Vector
@@ -35,16 +38,24 @@ class Jackknife:
 def jackknife(fit: Fit) -> Jackknife:
     """d_k = −(J − J_k)⁻¹ s_k for each node k, in all its waves at once."""
     dyads, X = fit.problem.dyads, fit.X
-    root_weight, score_weight = np.sqrt(fit.mean) * fit.slope, fit.score_weight
+    root_weight, score_weight = fit.sloped(np.sqrt(fit.mean)), fit.score_weight
+    by_pair = dyads.wave is None
     information, scale = unit_diagonal(fit.information)
     units = np.outer(scale, scale)
     bread = fit.bread * units
 
-    def of_star(star: Star) -> tuple[Matrix, Matrix, Codes]:
-        x = star.design(X)
-        scores = (x @ star.values(score_weight)[..., None]).sum(axis=0) / scale[:, None]
+    def of_star(star: Star) -> tuple[tuple[Matrix, Matrix, Codes], Matrix]:
+        x, score = star.design(X), star.values(score_weight)
+        run, once = star.once()
+        pairs = (
+            np.einsum("ekps,eks->kps", x[..., run], score[..., run] * once) if by_pair else x[0, :0]
+        )
+        scores = (x @ score[..., None]).sum(axis=0) / scale[:, None]
         x *= star.values(root_weight)[:, :, None]
         own = (x @ x.swapaxes(2, 3)).sum(axis=0) / units
+        return steps_without(own, scores), (pairs @ pairs.swapaxes(1, 2)).sum(axis=0)
+
+    def steps_without(own: Matrix, scores: Matrix) -> tuple[Matrix, Matrix, Codes]:
         # A node that holds well under all of the information in every direction loses none.
         shares = bread @ own
         if np.einsum("kab,kba->k", shares, shares).max() < 0.9:
@@ -56,7 +67,9 @@ def jackknife(fit: Fit) -> Jackknife:
         return (vectors @ along)[..., 0], vectors.swapaxes(1, 2)[lost], lost.nonzero()[0]
 
     steps, lost, loser = np.empty((dyads.n_nodes, len(scale))), [], []
-    for nodes, (found, directions, whose) in dyads.stars.each(of_star):
+    meat = np.zeros(units.shape) if by_pair else dyads.pair_gram(X, score_weight)
+    for nodes, ((found, directions, whose), pairs) in dyads.stars.each(of_star):
+        meat += pairs
         steps[nodes] = -found / scale
         lost.append(directions)
         loser.append(nodes[whose])
@@ -64,7 +77,14 @@ def jackknife(fit: Fit) -> Jackknife:
     for nodes in dyads.modes:
         centred = steps[nodes] - steps[nodes].mean(axis=0)
         matrix += dyads.structure.jackknife_factor(len(nodes)) * centred.T @ centred
-    return Jackknife(steps, matrix, np.concatenate(lost), np.concatenate(loser), scale)
+    return Jackknife(
+        steps,
+        matrix,
+        fit.bread @ meat @ fit.bread,
+        np.concatenate(lost),
+        np.concatenate(loser),
+        scale,
+    )
 
 
 def node_influence(fit: Fit) -> Matrix:

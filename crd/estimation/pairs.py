@@ -5,7 +5,8 @@ what that node sends and over what it receives. `Kind` holds each mix.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,22 @@ def recipes(structure: Structure) -> Matrix:
         ],
         dtype=float,
     )
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The sums behind the adjusted η, for U = left·X and V = right·X.
+
+    `traces` holds tr(bread · (S_m U)′ diag(middle) S_k V), and the moments are U′S_m U and V′S_m V.
+    """
+
+    traces: Matrix
+    left_moments: Matrix
+    right_moments: Matrix
+
+    def mixed(self, mix: Matrix) -> "Adjustment":
+        moments = (np.tensordot(mix, each, 1) for each in (self.left_moments, self.right_moments))
+        return Adjustment(mix @ self.traces @ mix.T, *moments)
 
 
 class Pairs:
@@ -103,7 +120,7 @@ class Pairs:
     def stars(self) -> Stars:
         return Stars(self.sender, self.receiver, self.reverse, self.n_nodes)
 
-    def _parts_of_moments(self, X: Matrix, weight: Vector) -> Matrix:
+    def parts_of_moments(self, X: Matrix, weight: Vector) -> Matrix:
         """V′ times each of the six parts of V: 6 × p × p."""
 
         def of_block(block: tuple[slice, Any]) -> tuple[Matrix, Matrix, Matrix]:
@@ -121,18 +138,16 @@ class Pairs:
             own += more_own
             reverse += more_reverse
             sums += more_sums
-        by_role = sums.reshape(2, self.n_nodes, p)
-        across = np.matmul(by_role.transpose(0, 2, 1)[:, None], by_role[None])
-        return np.concatenate([[own, reverse + reverse.T], across.reshape(4, p, p)])
+        return _six_moments(own, reverse, sums.reshape(2, self.n_nodes, p))
 
     def pair_moments(self, X: Matrix, weight: Vector) -> Matrix:
         """V′S_m V for V = weight·X and each kind m: kinds × p × p."""
-        parts = self._parts_of_moments(X, weight)
+        parts = self.parts_of_moments(X, weight)
         return (self.recipes @ parts.reshape(6, -1)).reshape(-1, *parts.shape[1:])
 
     def pair_gram(self, X: Matrix, weight: Vector) -> Matrix:
         """Σ g g′, where g sums V over the dyads of one unordered pair."""
-        return self._parts_of_moments(X, weight)[:2].sum(axis=0)
+        return self.parts_of_moments(X, weight)[:2].sum(axis=0)
 
     def pair_sums(self, v: Vector) -> Vector:
         """v′S_m v for one column v and each kind m."""
@@ -163,38 +178,26 @@ class Pairs:
         """V_ji, or 0 where (j, i) is not observed."""
         return (V.take(self.reverse, axis=0).T * (self.reverse >= 0)).T
 
-    def pair_traces(
+    def adjustment(
         self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
-    ) -> Matrix:
-        """tr(bread · (S_m U)′ diag(middle) S_k V) for U = left·X and V = right·X: kinds × kinds."""
-        return self.recipes @ self.part_traces(X, left, middle, right, bread)[0] @ self.recipes.T
+    ) -> Adjustment:
+        return self.parts_of_adjustment(X, left, middle, right, bread)[0].mixed(self.recipes)
 
-    def part_traces(
+    def parts_of_adjustment(
         self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
-    ) -> tuple[Matrix, Matrix]:
-        """The same for each two of the six parts; and the node sums of U and V: 2 × 2 × n × p."""
-
-        def of_star(star: Star) -> tuple[Matrix, Matrix, Matrix]:
-            x, a, w, b = star.design(X), *map(star.values, (left, middle, right))
-            weights = np.stack([a, w * a, w[::-1] * a, b, w * b, w[::-1] * b], axis=2)
-            # A trace of two rows' outer product is their inner product.
-            own, reverse = np.einsum("ekps,kps->eks", x, bread @ x[0])
-            own *= a[0] * b[0]
-            reverse *= w[0]
-            rows = [
-                [np.vdot(own, w[0]), np.vdot(reverse, a[0] * b[1])],
-                [np.vdot(reverse, a[1] * b[0]), np.vdot(own, w[1])],
-            ]
-            return np.array(rows), weights @ x.swapaxes(2, 3), w.sum(axis=2)
-
+    ) -> tuple[Adjustment, Matrix]:
+        """The same for the six parts; and the node sums of U and V: 2 × 2 × n × p."""
         n, p = self.n_nodes, X.shape[1]
-        traces, found, mass = np.zeros((6, 6)), np.empty((2, n, 6, p)), np.empty((2, n))
-        for nodes, (rows, sums, masses) in self.stars.each(of_star):
-            traces[:2, :2] += rows
+        traces, moments = np.zeros((6, 6)), np.zeros((2, 2, p, p))
+        found, mass = np.empty((2, n, 6, p)), np.empty((2, n))
+        work = partial(_of_star, X, left, middle, right, bread)
+        for nodes, (of_rows, grams, sums, masses) in self.stars.each(work):
+            traces[:2, :2] += of_rows
+            moments += grams
             found[:, nodes], mass[:, nodes] = sums, masses
         # (U or V) × (plain, weighted as itself, weighted as its reverse) × role × n × p.
-        found = found.transpose(2, 0, 1, 3).reshape(2, 3, 2, n, p)
-        U, V = found[0], found[1] @ bread
+        sums = found.transpose(2, 0, 1, 3).reshape(2, 3, 2, n, p)
+        U, V = sums[0], sums[1] @ bread
         # What each end's node gets of a dyad's own part, and of its reversed part.
         U_rows, V_rows = (np.array([each[1], each[2, ::-1]]) for each in (U, V))
         traces[:2, 2:] = np.einsum("menp,rnp->mer", U_rows, V[0]).reshape(2, 4)
@@ -207,4 +210,39 @@ class Pairs:
         ]
         nodes_by_nodes = np.einsum("rnp,efnsp->erfs", U[0], np.reshape(spread, (2, 2, n, 2, p)))
         traces[2:, 2:] = nodes_by_nodes.reshape(4, 4)
-        return traces, found[:, 0]
+        of_U, of_V = (_six_moments(*moments[at], sums[at, 0]) for at in range(2))
+        return Adjustment(traces, of_U, of_V), sums[:, 0]
+
+
+def _six_moments(own: Matrix, reverse_once: Matrix, sums: Matrix) -> Matrix:
+    across = np.matmul(sums.transpose(0, 2, 1)[:, None], sums[None])
+    return np.concatenate([[own, reverse_once + reverse_once.T], across.reshape(4, *own.shape)])
+
+
+def _of_star(
+    X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix, star: Star
+) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+    """These nodes' share of the traces and moments of the own and reversed parts, their six
+    weighted sums in each role, and their sums of `middle`."""
+    x, a, w, b = star.design(X), *map(star.values, (left, middle, right))
+    weights = np.empty((*w.shape[:2], 6, w.shape[2]))
+    for at, weight in ((0, a), (3, b)):
+        weights[:, :, at] = weight
+        np.multiply(weight, w, out=weights[:, :, at + 1])
+        np.multiply(weight, w[::-1], out=weights[:, :, at + 2])
+    # A trace of two rows' outer product is their inner product.
+    whitened = bread @ x[0]
+    own = np.einsum("kps,kps->ks", whitened, x[0]) * b[0]
+    run, once = star.once()
+    reverse = np.einsum("kps,kps->ks", whitened[..., run], x[1, ..., run]) * once
+    wa, crossed = weights[:, :, 1, run], weights[:, :, 2, run]
+    traces = [
+        [np.vdot(own, weights[0, :, 1]), np.vdot(reverse, (wa * b[::-1, :, run]).sum(axis=0))],
+        [np.vdot(reverse, (crossed * b[::-1, :, run]).sum(axis=0)), np.vdot(own, weights[0, :, 2])],
+    ]
+    grams = []
+    for weight in (a, b):
+        sent = np.multiply(x[0], weight[0, :, None], out=whitened)
+        back = x[1, ..., run] * (weight[1, :, run] * once)[:, None]
+        grams.append([sent @ sent.swapaxes(1, 2), sent[..., run] @ back.swapaxes(1, 2)])
+    return np.array(traces), np.sum(grams, axis=2), weights @ x.swapaxes(2, 3), w.sum(axis=2)

@@ -99,15 +99,19 @@ class Fit:
         """Contrasts of the problem's coefficients, as contrasts of the working ones."""
         return contrasts if self.basis is None else contrasts @ self.basis
 
+    def sloped(self, weight: Vector) -> Vector:
+        """The row weights that make weight·X̃ of X. Under the exponential link X̃ is X."""
+        return weight if isinstance(self.slope, float) else weight * self.slope
+
     @property
     def gradient_weight(self) -> Vector:
         """The row weights that make D of X."""
-        return self.mean * self.slope
+        return self.sloped(self.mean)
 
     @property
     def score_weight(self) -> Vector:
         """The row weights that make the scores s = X̃·(y − μ) of X."""
-        return (self.problem.y - self.mean) * self.slope
+        return self.sloped(self.problem.y - self.mean)
 
     @lazy
     def pair_moments(self) -> Matrix:
@@ -129,7 +133,7 @@ def fit_at(
         objective = float(problem.y @ log_mean - mean.sum())
         del log_mean
         np.maximum(mean, SMALLEST_MEAN, out=mean)
-        information = gram(problem.X, mean * slope**2)
+        information = gram(problem.X, mean if isinstance(slope, float) else mean * slope**2)
         bread = inverse(information)
     if bread is None or not np.isfinite(objective):
         raise CrdError(

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dposv
 
 from crd.errors import CrdError, listing
 from crd.estimation.absorbed_solver import solve_absorbed
-from crd.estimation.arrays import BLOCK_ROWS, Matrix, Vector, blocks, gram, take_rows
+from crd.estimation.arrays import BLOCK_ROWS, Matrix, Vector, blocks, each_of, gram, take_rows
 from crd.estimation.identification import (
     require_an_answer,
     require_enough_data,
@@ -134,20 +134,23 @@ def _derivatives(
     rows: _Rows, params: Vector, known: Matrix | None = None, fisher: bool = False
 ) -> tuple[float, Vector, Matrix]:
     """The objective (up to a constant), the score, and the information unless it is `known`."""
-    p = len(params)
-    objective, score = 0.0, np.zeros(p)
-    information = np.zeros((p, p)) if known is None else known
-    for block in blocks(len(rows.y)):
+
+    def of_block(block: slice) -> tuple[float, Vector, Matrix | float]:
         X, y = rows.X[block], rows.y[block]
         log_g, slope, bend = rows.link.curve(X @ params)
         mean = np.exp(log_g) * rows.multiplier[block]
-        residual = y - mean
-        objective += y @ log_g - mean.sum()
-        score += (residual * slope) @ X
-        if known is None:
+        residual, objective = y - mean, y @ log_g - mean.sum()
+        if isinstance(slope, float):
+            score, weight = residual @ X, mean
+        else:
+            score = (residual * slope) @ X
             weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
-            information += X.T @ (X * weight[:, None])
-    return objective, score, information
+        return objective, score, X.T @ (X * weight[:, None]) if known is None else 0.0
+
+    objective, score, information = map(
+        sum, zip(*each_of(of_block, list(blocks(len(rows.y)))), strict=True)
+    )
+    return objective, score, information if known is None else known
 
 
 def _climb(rows: _Rows, params: Vector, most: int, tolerance: float = TOLERANCE) -> _Climb:

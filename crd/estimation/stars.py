@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from crd.estimation import arrays
-from crd.estimation.arrays import Codes, Matrix, Vector, each_of, take_rows
+from crd.estimation.arrays import Codes, Mask, Matrix, Vector, each_of, take_rows
 
 T = TypeVar("T")
 
@@ -24,14 +24,29 @@ class Star:
 
     nodes: Codes
     rows: Codes
+    # Where `rows` is not −1; None if that is everywhere.
+    filled: Mask | None
 
     def values(self, vector: Vector) -> Matrix:
         """2 × nodes × slots, with 0 where there is no row."""
-        return vector.take(self.rows) * (self.rows >= 0)
+        found = vector.take(self.rows)
+        return found if self.filled is None else found * self.filled
 
     def design(self, X: Matrix) -> Matrix:
         """2 × nodes × p × slots. An empty slot holds some row, so its weight must be 0."""
-        return np.ascontiguousarray(take_rows(X, self.rows).swapaxes(2, 3))
+        sent, received = self.rows
+        found = np.empty((2, len(sent), X.shape[1], sent.shape[1]))
+        found[0] = take_rows(X, sent).swapaxes(1, 2)
+        # What neighbouring nodes receive from one partner usually lies together in memory.
+        found[1] = take_rows(X, received.T).transpose(1, 2, 0)
+        return found
+
+    def once(self) -> tuple[slice, Mask]:
+        """Each pair has a slot at both its nodes. This marks one of them, within a run of slots."""
+        marked = self.rows[0] > self.rows[1]
+        used = np.flatnonzero(marked.any(axis=0))
+        run = slice(used[0], used[-1] + 1) if len(used) else slice(0)
+        return run, marked[:, run]
 
 
 class Stars:
@@ -57,9 +72,13 @@ class Stars:
             yield batch
 
     def _star(self, nodes: Codes) -> Star:
-        place = np.arange(self.sizes[nodes[0]])
-        slots = np.where(place < self.sizes[nodes, None], self.starts[nodes, None] + place, -1)
-        return Star(nodes, self.slots.take(slots, axis=1).astype(np.intp))
+        sizes, starts = self.sizes[nodes], self.starts[nodes]
+        if (np.diff(starts) == sizes[0]).all() and sizes[-1] == sizes[0]:
+            rows = self.slots[:, starts[0] : starts[-1] + sizes[0]].reshape(2, len(nodes), -1)
+        else:
+            place = np.arange(sizes[0])
+            rows = self.slots.take(np.where(place < sizes[:, None], starts[:, None] + place, -1), 1)
+        return Star(nodes, rows.astype(np.intp), rows >= 0 if rows.min() < 0 else None)
 
     def each(self, work: Callable[[Star], T]) -> Iterator[tuple[Codes, T]]:
         """Some nodes at a time, with what `work` makes of them."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from crd.estimation.arrays import Codes, Matrix, Vector
 from crd.estimation.lazy import lazy
-from crd.estimation.pairs import Pairs
+from crd.estimation.pairs import Adjustment, Pairs
 from crd.estimation.stars import Stars
 from crd.estimation.structures import Structure
 
@@ -90,10 +90,10 @@ class WavePairs:
             parts += np.hsplit(self._adder(middle, end) @ np.hstack(list(sums)), 2)
         return np.reshape(parts, (6, -1))
 
-    def pair_traces(
+    def adjustment(
         self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
-    ) -> Matrix:
-        within, (U_sums, V_sums) = self.apart.part_traces(X, left, middle, right, bread)
+    ) -> Adjustment:
+        within, (U_sums, V_sums) = self.apart.parts_of_adjustment(X, left, middle, right, bread)
         U, V = self._adder(left) @ X, self._adder(right) @ X
         mass = np.bincount(self.dyad, middle)[:, None]
 
@@ -103,5 +103,9 @@ class WavePairs:
         one = against(self._pooled_parts(X, left, middle, U_sums), V).T
         other = against(self._pooled_parts(X, right, middle, V_sums), U)
         overall = against(np.array([(mass * each).ravel() for each in self.pooled.parts(U)]), V).T
-        mix = np.kron([[1, 0], [-1, 1]], self.apart.recipes)
-        return mix @ np.block([[within, one], [other, overall]]) @ mix.T
+        ones = np.ones(len(U))
+        return Adjustment(
+            np.block([[within.traces, one], [other, overall]]),
+            np.concatenate([within.left_moments, self.pooled.parts_of_moments(U, ones)]),
+            np.concatenate([within.right_moments, self.pooled.parts_of_moments(V, ones)]),
+        ).mixed(np.kron([[1, 0], [-1, 1]], self.apart.recipes))

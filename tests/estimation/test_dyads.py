@@ -33,7 +33,7 @@ def test_sums_hold_across_blocks_and_memory_layouts(monkeypatch, directed, order
     U, V = X * left[:, None], X * right[:, None]
     literal = [[np.trace(bread @ (a @ U).T @ np.diag(middle) @ b @ V) for b in S] for a in S]
     X = np.asarray(X, order=order)
-    close(dyads.pair_traces(X, left, middle, right, bread), literal, 1e-10)
+    close(dyads.adjustment(X, left, middle, right, bread).traces, literal, 1e-10)
     close(dyads.pair_moments(X, left), U.T @ S @ U, 1e-10)
 
 

@@ -30,7 +30,9 @@ def check_sums(problem):
     close(dyads.pair_sums(y), S @ y @ y, 1e-10)
     close(dyads.pair_moments(X, left), U.T @ S @ U, 1e-10, 1e-8)
     literal = [[np.trace(bread @ (a @ U).T * middle @ b @ V) for b in S] for a in S]
-    close(dyads.pair_traces(X, left, middle, right, bread), literal, 1e-9, 1e-7)
+    found = dyads.adjustment(X, left, middle, right, bread)
+    close(found.traces, literal, 1e-9, 1e-7)
+    close([found.left_moments, found.right_moments], [U.T @ S @ U, V.T @ S @ V], 1e-10, 1e-8)
 
 
 @every_structure
