@@ -1,6 +1,6 @@
 """Coverage of every interval method on small networks: `python -m benchmarks.coverage`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -63,7 +63,9 @@ SETTINGS: dict[str, Setting] = {
 }
 
 
-def measure(name: str, replicates: int = REPLICATES, workers: int = -1) -> pd.DataFrame:
+def measure(
+    name: str, replicates: int = REPLICATES, workers: int = -1, methods: Iterable[str] = METHODS
+) -> pd.DataFrame:
     """One setting, pooled over its designs, with each width over the oracle's in `ratio`."""
     number = list(SETTINGS).index(name)
     seeds = [(SEED, number, design + 1) for design in range(DESIGNS)]
@@ -71,7 +73,7 @@ def measure(name: str, replicates: int = REPLICATES, workers: int = -1) -> pd.Da
         Cell(name, seed[-1], FixedDesign(*SETTINGS[name](np.random.default_rng(seed))), seed)
         for seed in seeds
     )
-    table = pooled(Study(cells, (*METHODS, "oracle"), replicates).run(workers), ["method", "term"])
+    table = pooled(Study(cells, (*methods, "oracle"), replicates).run(workers), ["method", "term"])
     oracle = table[table["method"] == "oracle"].set_index("term")["width"]
     return table.assign(ratio=table["width"] / table["term"].map(oracle))
 

@@ -11,7 +11,7 @@ from crd.plots import lessons as figures
 from crd.plots.dependence import eta_bars
 from crd.results.summary import eta_label
 from crd.simulation import lessons
-from crd.ui import navigation, show
+from crd.ui import lesson, navigation, show
 
 navigation.require_frame()
 show.title(
@@ -21,45 +21,14 @@ show.title(
 
 # Nothing of a visitor's enters these, so all visitors can share them.
 cached = st.cache_resource(max_entries=32, show_spinner=False)
-lesson, interval_stack = cached(lessons.lesson), cached(lessons.interval_stack)
+simulated, interval_stack = cached(lessons.lesson), cached(lessons.interval_stack)
 
+lesson.follow_link()
 with st.sidebar:
     show.heading("The hidden effects")
-    sender, receiver, pair = [
-        st.slider(
-            label,
-            0.0,
-            1.0,
-            start,
-            0.05,
-            help=meaning,
-            key=f"lesson_{label}",
-            persist_state="session",
-        )
-        for label, start, meaning in (
-            (
-                "Sender effect",
-                0.5,
-                "How much households differ in generosity, beyond their harvest.",
-            ),
-            ("Receiver effect", 0.3, "How much households differ in what they attract."),
-            (
-                "Pair effect",
-                0.5,
-                "How much pairs differ in closeness, which raises gifts both ways.",
-            ),
-        )
-    ]
-    seed = st.number_input(
-        "Village number",
-        1,
-        9999,
-        1,
-        help="Another number draws other households.",
-        key="lesson_seed",
-        persist_state="session",
-    )
-now = lesson(sender, receiver, pair, seed)
+    sender, receiver, pair = map(lesson.control, lesson.EFFECTS)
+    seed = int(lesson.control("village"))
+now = simulated(sender, receiver, pair, seed)
 
 steps = (
     (
@@ -82,7 +51,7 @@ for column, (name, heading, text) in zip(st.columns(3, gap="medium"), steps, str
     with column:
         show.heading(heading)
         show.figure(
-            plots.matrix(now.network, name, height=250),
+            figures.stage(now.network, name),
             f"Matrix of {name}",
             ties(now.network, name).matrix,
             text,
@@ -148,19 +117,7 @@ show.paragraph(
 )
 left, right = st.columns([1, 2], gap="large")
 with left:
-    eta = [
-        st.slider(
-            eta_label(kind.name),
-            -1.0,
-            1.0,
-            start,
-            0.05,
-            help=f"{kind.meaning.capitalize()}.",
-            key=f"space_{kind.name}",
-            persist_state="session",
-        )
-        for kind, start in zip(DIRECTED, (0.7, 0.3, 0.1, 0.1, 0.0), strict=True)
-    ]
+    eta = list(map(lesson.control, lesson.ETAS))
 with right:
     conditions = lessons.conditions(np.array(eta), lessons.NODES)
     show.table(conditions, "Conditions")

@@ -17,9 +17,7 @@ from crd.ui import examples, lab, navigation, show, state
 
 navigation.require_frame()
 show.title("The paper", published.CITATION)
-show.paragraph(
-    "Values marked “quoted” are the paper’s. Everything else on this page is computed here."
-)
+top = st.container()
 
 again = None
 if state.at_hand("food_sharing"):
@@ -70,6 +68,12 @@ else:
         "simulation are shown."
     )
     examples.offer("food_sharing", why, "Download the real data")
+
+with top:
+    show.statements(reproduction.in_short(again, lab.stored_study()))
+    show.caption(
+        "Values marked “quoted” are the paper’s. Everything else on this page is computed here."
+    )
 
 show.section("4. Published beside computed" if again else "The published results")
 left, right = st.columns([5, 4], gap="large")
@@ -129,7 +133,8 @@ errors = st.segmented_control(
     format_func=lambda name: ERROR_MODELS[name].label,
     help="The paper's supplement also uses Gamma errors; ours may differ from theirs.",
 )
-lab.figures(study[study["errors"] == errors], 0.05)
+lab.coverage(study[study["errors"] == errors], 0.05)
+lab.widths(study[study["errors"] == errors])
 show.caption("From a stored results file, made by this command:")
 st.code(reproduction.STUDY_COMMAND, None, wrap_lines=True)
 show.table(reproduction.simulation_etas(), "Printed and exact eta")

@@ -8,6 +8,7 @@ import pandas as pd
 from crd import locations
 from crd.datasets.catalogue import PAPER_FORMULA, load
 from crd.diagnostics.coefficients import collinearity
+from crd.errors import joined
 from crd.estimation.arrays import Vector
 from crd.estimation.kinds import DIRECTED
 from crd.network.face import Network
@@ -16,6 +17,7 @@ from crd.results.face import Result, result_record
 from crd.results.fitting import evaluate, fit
 from crd.results.summary import eta_label
 from crd.simulation.error_models import ERROR_MODELS
+from crd.simulation.summaries import pooled
 from crd.words.formatting import number
 
 EVALUATIONS = 500
@@ -136,6 +138,31 @@ def conclusions(again: Reproduction) -> tuple[list[str], list[str]]:
     agrees = (table["p_value"] < 0.05) & (np.sign(table["estimate"]) == np.sign(published.PARAMS))
     claimed = agrees.drop(list(published.NOT_SIGNIFICANT))
     return list(claimed.index[claimed]), list(claimed.index[~claimed])
+
+
+def in_short(again: Reproduction | None, study: pd.DataFrame) -> list[tuple[str, str]]:
+    """The conclusion in three lines. Without the data, the last gives no figures."""
+    dependent = pooled(study[study["errors"] != "independent"])
+    lowest = dependent.groupby("method")["coverage"].min().map("{:.1%}".format)
+    findings = "most hold at the maximum. Download the data to compute which."
+    if again is not None:
+        hold, fall = conclusions(again)
+        findings = (
+            f"{len(hold)} of its {len(hold + fall)} significant coefficients hold at the maximum; "
+            f"{joined(fall)} do not."
+        )
+    return [
+        (
+            "Its method largely works",
+            f"in simulated dependent networks its 95% intervals cover {lowest['exchangeable']} of "
+            f"the time at worst, where naive ones fall to {lowest['independent']}.",
+        ),
+        (
+            "Its table can be reproduced",
+            "to every printed digit, by a search that stops before it reaches the maximum.",
+        ),
+        ("Its findings largely stand", findings),
+    ]
 
 
 def dropped_terms(again: Reproduction) -> str:

@@ -7,12 +7,27 @@ import plotly.graph_objects as go
 from crd.estimation.arrays import Vector
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import DIRECTED
+from crd.network.face import Network
 from crd.plots import style
 from crd.plots.dependence import diagram_axes, diagrams
-from crd.plots.descriptive import heatmap
+from crd.plots.descriptive import heatmap, matrix
 from crd.results.summary import eta_label, interval
 
 KIND_COLOURS = (style.SERIES[0], style.WARM, style.SERIES[2], style.SERIES[3], style.SERIES[7])
+
+
+def stage(network: Network, column: str) -> go.Figure:
+    """One step on the way to the counts, as a small matrix that shows its pattern from afar.
+
+    The colours span just its values, and no lines part the cells: on a dark page they would drown
+    the pattern.
+    """
+    figure = matrix(network, column, height=270)
+    roots = np.array(figure.data[0].z, dtype=float)
+    lowest, highest = np.nanmin(roots), np.nanmax(roots)
+    ticks = np.unique(np.floor(np.linspace(lowest, highest, 5) ** 2 + 0.01))
+    bar = {"tickvals": style.listed(np.sqrt(ticks)), "ticktext": [f"{tick:g}" for tick in ticks]}
+    return figure.update_traces(xgap=0, ygap=0, zmin=lowest, colorbar=bar)
 
 
 def covariance_pattern(kinds: pd.DataFrame) -> go.Figure:

@@ -1,30 +1,83 @@
 """The results of a coverage study."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from crd.errors import choose
+from crd.estimation.arrays import Vector
 from crd.plots import style
 from crd.plots.style import text
 from crd.simulation.study import STUDY_METHODS
 from crd.words.formatting import number, percent
 
-_COLOURS = {
-    "exchangeable": style.ACCENT,
-    "adjusted": style.SERIES[1],
-    "guarded": style.SERIES[3],
-    "oracle": style.SERIES[2],
-    "independent": style.GREY,
-    "poisson": style.WARM,
-    "dyadic": style.SERIES[7],
-    "jackknife": style.SERIES[6],
+_MARKERS = {
+    "exchangeable": (style.ACCENT, "square"),
+    "adjusted": (style.SERIES[1], "diamond"),
+    "guarded": (style.SERIES[3], "circle"),
+    "oracle": (style.SERIES[2], "star"),
+    "independent": (style.GREY, "triangle-up"),
+    "poisson": (style.WARM, "triangle-down"),
+    "dyadic": (style.SERIES[7], "pentagon"),
+    "jackknife": (style.SERIES[6], "hexagon"),
 }
 _LABELS = STUDY_METHODS | {
     "exchangeable": "Exchangeable (the paper’s)",
     "independent": "Independent (naive)",
 }
-_LEGEND = {"y": 1.09}
+_MEASURES = {"coverage": "Coverage", "width": "Mean width of the interval"}
+MOST_UPRIGHT_LABELS = 6
+
+
+def _marks(
+    part: pd.DataFrame, x: Vector, measure: str, boxes: float, at: int
+) -> Iterator[style.Trace]:
+    """One method in panel `at`: points, or boxes of this width. The first panel has the key."""
+    method = part["method"].iloc[0]
+    label, (colour, symbol) = _LABELS[method], _MARKERS[method]
+    marker = {"color": colour, "symbol": "square" if boxes else symbol, "size": 11}
+    if boxes:
+        yield style.on_panel(at) | {
+            "type": "box",
+            "x": style.listed(x),
+            "y": style.listed(part[measure]),
+            "width": boxes,
+            "name": label,
+            "hoverinfo": "y",
+            "marker": {"color": colour, "size": 3},
+            "line": {"width": 1.2},
+            "showlegend": False,
+        }
+    else:
+        hover = [f"{label}: {number(value, 'no fit')}" for value in part[measure]]
+        yield style.scatter(x, part[measure], hover=hover, marker=marker, **style.on_panel(at))
+    if at == 0:
+        yield style.key(label, marker=marker)
+
+
+def _levels_axis(title: str, levels: list[Any]) -> dict[str, Any]:
+    return style.axis(
+        title,
+        tickvals=list(range(len(levels))),
+        ticktext=[text(level, 22) for level in levels],
+        tickangle=-30 if title == "" and len(levels) > MOST_UPRIGHT_LABELS else None,
+        range=[-0.5, len(levels) - 0.5],
+        showgrid=False,
+    )
+
+
+def _dividers(count: int, on: str) -> list[dict[str, Any]]:
+    """Faint lines between the levels, to show which marks belong together."""
+    return [style.rule("x", at + 0.5, on, style.FAINT, "solid") for at in range(count - 1)]
+
+
+def _chance_band(nominal: float, reach: float, on: str) -> list[dict[str, Any]]:
+    line = style.rule("y", nominal, on)
+    ends = {"y0": nominal - reach, "y1": min(nominal + reach, 1)}
+    return [line | ends | {"type": "rect", "fillcolor": style.FAINT, "line": {"width": 0}}, line]
 
 
 def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0.05) -> go.Figure:
@@ -38,9 +91,7 @@ def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0
     >>> study = crd.paper.full_study()
     >>> figure = crd.plots.coverage(study[study["errors"] == "mixed"])
     """
-    title = choose(
-        {"coverage": "Coverage", "width": "Mean width of the interval"}, measure, "measure"
-    )
+    title = choose(_MEASURES, measure, "measure")
     terms, sizes = list(table["term"].unique()), sorted(table["n"].unique())
     methods = list(table["method"].unique())
     single = len(sizes) == 1 and table["design"].nunique() == 1
@@ -51,77 +102,30 @@ def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0
     band = 1.96 * np.sqrt(alpha * nominal / table["replicates"].iloc[0])
     values = table[measure].dropna()
     lowest = min(values.min(), nominal - band) if len(values) else 0
+    pad = 0.035 * (1 - lowest)
     scale = (
-        {"range": [lowest - 0.02, 1.01], "tickformat": ".0%"}
+        {"range": [lowest - pad, 1 + pad], "tickformat": ".0%"}
         if measure == "coverage"
         else style.log_axis("", values if len(values) else [1])
     )
-    traces, shapes, step = [], [], 0.8 / len(methods)
+    step = 0.8 / len(methods)
+    boxes = 0.85 * step * (table["design"].nunique() > 1)
+    traces: list[style.Trace] = []
+    shapes = []
     for at, group in enumerate(groups):
         on = style.panel(at)
-        ticks = {
-            "tickvals": list(range(len(levels))),
-            "ticktext": [text(level, 22) for level in levels],
-        }
-        layout[f"xaxis{on}"] |= style.axis(
-            "" if single else "Nodes", **ticks, range=[-0.5, len(levels) - 0.5], showgrid=False
-        )
+        layout[f"xaxis{on}"] |= _levels_axis("" if single else "Nodes", levels)
         layout[f"yaxis{on}"] |= scale | style.axis("" if at else title)
         for k, method in enumerate(methods):
             part = group[group["method"] == method]
-            x = (
-                part[by].map(levels.index).to_numpy(dtype=float)
-                + (k - (len(methods) - 1) / 2) * step
-            )
-            colour = _COLOURS.get(method, style.GREY)
-            marker = {"color": colour, "symbol": style.SYMBOLS[k % len(style.SYMBOLS)], "size": 9}
-            if table["design"].nunique() == 1:
-                hover = [f"{_LABELS[method]}: {number(value, 'no fit')}" for value in part[measure]]
-                traces.append(
-                    style.scatter(
-                        x, part[measure], hover=hover, marker=marker, **style.on_panel(at)
-                    )
-                )
-            else:
-                box = {
-                    "type": "box",
-                    "x": style.listed(x),
-                    "y": style.listed(part[measure]),
-                    "width": 0.85 * step,
-                    "name": _LABELS[method],
-                    "hoverinfo": "y",
-                }
-                traces.append(
-                    box
-                    | {
-                        "marker": {"color": colour, "size": 3},
-                        "line": {"width": 1.2},
-                        "showlegend": False,
-                    }
-                    | style.on_panel(at)
-                )
-                marker["symbol"] = "square"
-            if at == 0:
-                traces.append(style.key(_LABELS[method], marker=marker))
+            x = part[by].map(levels.index).to_numpy(dtype=float)
+            traces += _marks(part, x + (k - (len(methods) - 1) / 2) * step, measure, boxes, at)
+        shapes += _dividers(len(levels), on)
         if measure == "coverage":
-            line = style.rule("y", nominal, on)
-            shapes += [
-                line
-                | {
-                    "type": "rect",
-                    "y0": nominal - band,
-                    "y1": min(nominal + band, 1),
-                    "fillcolor": style.FAINT,
-                    "line": {"width": 0},
-                },
-                line,
-            ]
+            shapes += _chance_band(nominal, band, on)
     if measure == "coverage":
-        traces.append(
-            style.key(
-                f"{percent(nominal)} and its chance band",
-                "lines",
-                line={"color": style.GREY, "dash": "dot"},
-            )
-        )
-    return style.figure(traces, 400, shapes=shapes, legend=_LEGEND, **layout)
+        line = {"color": style.GREY, "dash": "dot"}
+        traces.append(style.key(f"{percent(nominal)} and its chance band", "lines", line=line))
+    return style.figure(
+        traces, 400, shapes=shapes, legend={"y": 1.02 if single else 1.09}, **layout
+    )

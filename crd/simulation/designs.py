@@ -91,7 +91,10 @@ class FixedDesign:
         return self.errors.eta
 
     def sample(self, rng: Generator) -> tuple[Problem, Vector]:
-        return self.truth.draw(rng, self.errors), self.truth.params
+        problem = self.truth.draw(rng, self.errors).informative()
+        if problem.dyads.structure is not self.dyads.structure:
+            raise CrdError("Only one wave of this simulated network has any counts.")
+        return problem, self.truth.params
 
 
 def all_dyads(n: int, directed: bool = True) -> Dyads:

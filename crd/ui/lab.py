@@ -1,24 +1,18 @@
-"""The simulation lab's controls and results."""
+"""The simulation lab's runs and results."""
 
 import os
 import threading
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 import streamlit as st
 
 from crd import plots
-from crd.estimation.kinds import DIRECTED
 from crd.paper import full_study
-from crd.results.summary import eta_label
 from crd.sharing.tables import TABLE_FORMATS
-from crd.simulation.error_models import ERROR_MODELS, ErrorModel, LogNormal
 from crd.simulation.study import Study
 from crd.simulation.summaries import overview, verdict
 from crd.ui import show
-from crd.words.formatting import number
-from crd.words.names import capitalised, name_words
 
 PARALLEL_FROM_SECONDS = 20
 MOST_WORKERS = 4
@@ -34,43 +28,6 @@ class Outcome:
     description: str
     table: pd.DataFrame
     alpha: float
-
-
-def kept(key: str) -> dict[str, Any]:
-    """Arguments that let a widget keep its value between pages."""
-    return {"key": f"lab_{key}", "persist_state": "session"}
-
-
-def error_parameters(name: str) -> ErrorModel:
-    model = ERROR_MODELS[name].model
-    defaults = {
-        eta_label(kind.name): value
-        for kind, value in zip(DIRECTED, LogNormal().eta.round(6), strict=True)
-    }
-    if model is not LogNormal:
-        defaults = {capitalised(name_words(each.name)): each.default for each in fields(model)}
-    with st.expander("Parameters of the errors", type="compact"):
-        show.caption(str(model.__doc__).split("\n")[0].replace("`eta`", "this η"))
-        places = st.columns(5)
-        values = [
-            places[at % 5].number_input(
-                label,
-                -50.0,
-                50.0,
-                float(value),
-                0.1,
-                format="%g",
-                help="A parameter of the error model.",
-                **kept(f"{name}_{at}"),
-            )
-            for at, (label, value) in enumerate(defaults.items())
-        ]
-    return LogNormal(values) if model is LogNormal else model(*values)
-
-
-def true_eta(errors: ErrorModel) -> None:
-    show.caption(f"The true η is {', '.join(number(round(value, 8)) for value in errors.eta)}.")
-    show.notices(getattr(errors, "notices", ()))
 
 
 def _duration(seconds: float) -> str:
@@ -116,13 +73,18 @@ def run_button(study: Study, description: str) -> None:
         stop.empty()
 
 
-def figures(table: pd.DataFrame, alpha: float) -> None:
+def coverage(table: pd.DataFrame, alpha: float) -> None:
     show.notice(verdict(table, alpha))
-    boxes = "Each box spans the designs. " if table["design"].nunique() > 1 else ""
-    under = (
-        f"{boxes}A method is right when it stays in the grey band. The oracle is told the true η."
-    )
-    show.figure(plots.coverage(table, alpha=alpha), "Coverage", lambda: table, under)
+    under = [
+        "Each box spans the draws of the covariates." * (table["design"].nunique() > 1),
+        "A method is right when it stays in the grey band.",
+        "The oracle is told the true η." * ("oracle" in set(table["method"])),
+    ]
+    figure = plots.coverage(table, alpha=alpha)
+    show.figure(figure, "Coverage", lambda: table, " ".join(filter(None, under)))
+
+
+def widths(table: pd.DataFrame) -> None:
     show.figure(
         plots.coverage(table, "width"),
         "Widths",
@@ -132,28 +94,30 @@ def figures(table: pd.DataFrame, alpha: float) -> None:
 
 
 def results() -> None:
-    outcome = st.session_state.get("lab_outcome")
-    if outcome is None:
-        show.paragraph(
-            "The lab draws many networks from a model whose coefficients are known, fits each "
-            "one, and counts how often "
-            "each method’s interval holds the truth. A 95% interval should do so 95 times in "
-            "100. Run a study to see."
-        )
-        show.section("Until then: the paper’s own study, from stored results")
-        stored = stored_study()
-        show.figure(
-            plots.coverage(stored[stored["errors"] == "mixed"]),
-            "Stored study",
-            lambda: stored,
-            "Mixed-effects errors; 15 designs of 1,000 replicates.",
-        )
+    """What must be seen without scrolling."""
+    if outcome := st.session_state.get("lab_outcome"):
+        coverage(outcome.table, outcome.alpha)
+        show.caption(outcome.description)
         return
-    show.section("Results")
-    show.caption(outcome.description)
-    figures(outcome.table, outcome.alpha)
-    show.download(
-        "Download the results as CSV",
-        lambda: TABLE_FORMATS["csv"].write(outcome.table),
-        "coverage_study.csv",
+    show.paragraph(
+        "The lab draws many networks whose coefficients are known, and counts how often each "
+        "method’s interval holds the truth. A 95% interval should do so 95 times in 100."
     )
+    stored = stored_study()
+    show.figure(
+        plots.coverage(stored[stored["errors"] == "mixed"]),
+        "Stored study",
+        lambda: stored,
+        "Until you run one: the paper’s study of mixed-effects errors, from stored results.",
+    )
+
+
+def details() -> None:
+    if outcome := st.session_state.get("lab_outcome"):
+        show.section("How wide the intervals are")
+        widths(outcome.table)
+        show.download(
+            "Download the results as CSV",
+            lambda: TABLE_FORMATS["csv"].write(outcome.table),
+            "coverage_study.csv",
+        )

@@ -4,6 +4,8 @@ import pytest
 
 import crd
 from benchmarks import coverage
+from crd.estimation.dyads import Dyads
+from crd.estimation.structures import structure_of
 from crd.simulation import Gamma, Independent, LogNormal, MixedEffects, coverage_study, lessons
 from crd.simulation.designs import all_dyads
 from crd.simulation.summaries import pooled, verdict
@@ -32,6 +34,48 @@ def test_sample_moments_are_the_true_eta(model):
     error = moments.std(axis=0) / np.sqrt(len(u))
     assert (np.abs(moments.mean(axis=0) - [0, *model.eta]) < 4 * error).all()
     assert error.max() < 0.02
+
+
+class OneNormal:
+    """A generator whose k-th normal is 1, and every other 0."""
+
+    def __init__(self, k):
+        self.left = k
+
+    def standard_normal(self, shape):
+        values = np.arange(np.prod(shape)).reshape(shape) == self.left
+        self.left -= values.size
+        return values.astype(float)
+
+
+@pytest.mark.parametrize(
+    "eta",
+    [
+        (0.6, 0.15, 0.1),
+        (0.5, 0.15, 0.2, 0.05),
+        (0.6, 0.15, 0.1, 0.3, 0.05, 0.08),
+        (0.85, 0.25, 0.1, 0.15, -0.05, 0.3, 0.1, 0.08, 0.03, -0.02),
+    ],
+)
+def test_log_normal_errors_have_their_eta_over_waves_and_in_two_modes(eta):
+    errors, structure = LogNormal(eta), structure_of(np.array(eta))
+    assert errors.notices == ()
+    one = all_dyads(8, structure.directed)
+    across = (one.sender < 4) & (one.receiver >= 4)
+    one = one.subset(across) if structure.two_mode else one
+    waves = 2 if structure.has_waves else 1
+    i, j = np.tile(one.sender, waves), np.tile(one.receiver, waves)
+    dyads = Dyads(i, j, structure, np.repeat(range(2), len(one)) if waves > 1 else None)
+    S = dense_kinds(one.sender, one.receiver, structure.directed)
+    S = S[[0, 2, 3]] if structure.two_mode else S
+    if waves > 1:
+        S = [np.kron(when, each) for when in (np.eye(2), 1 - np.eye(2)) for each in S]
+    # log e is linear in the normals, so setting one at a time to 1 gives its exact moments.
+    centre = np.log(errors.draw(OneNormal(-1), dyads))
+    loadings = np.array([np.log(errors.draw(OneNormal(k), dyads)) - centre for k in range(400)])
+    covariance = loadings.T @ loadings
+    close(np.exp(centre + covariance.diagonal() / 2), np.ones(len(dyads)))
+    close(np.expm1(covariance), np.tensordot(eta, S, 1))
 
 
 def test_the_exact_eta_of_the_papers_settings():
@@ -73,7 +117,7 @@ def test_on_a_users_own_design_the_oracle_covers_and_plain_poisson_does_not(vill
 
 
 def test_adjusted_meets_its_target_in_one_cell_of_the_coverage_benchmark():
-    adjusted = coverage.measure("Paper's, log-normal, n = 15", 150, workers=1).query(
+    adjusted = coverage.measure("Paper's, log-normal, n = 15", 150, 1, ["adjusted"]).query(
         "method == 'adjusted'"
     )
     assert adjusted["coverage"].between(*coverage.COVERAGE_TARGET).all()
