@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from crd.datasets.catalogue import DATASETS
 from crd.errors import listing
+from crd.network.face import Network
 from crd.sharing.analysis import Analysis, of_example
 from crd.sharing.schema import Choices
 from crd.ui import opening, state
@@ -19,14 +20,16 @@ def _text(value: object) -> str:
     return ",".join(value) if isinstance(value, tuple) else "" if value is None else str(value)
 
 
-def parameters(analysis: Analysis) -> dict[str, str]:
-    """The data set, and each choice that is not its default. Nothing for a user's own data.
+def _bare(name: str, network: Network) -> Analysis:
+    """What a link with no choices opens. Its method stays for good, whatever a click opens."""
+    return replace(of_example(name, network), vcov=DATASETS[name].vcov)
 
-    A link that names no method has the data set's `vcov` for good, whatever the app opens it on.
-    """
+
+def parameters(analysis: Analysis) -> dict[str, str]:
+    """The data set, and each choice that is not its default. Nothing for a user's own data."""
     if analysis.dataset not in DATASETS:
         return {}
-    default = of_example(analysis.dataset, analysis.network)
+    default = _bare(analysis.dataset, analysis.network)
     changed = [
         name
         for name in Choices.model_fields
@@ -46,7 +49,7 @@ def open_link(name: str, given: dict[str, str]) -> None:
         return
     state.open_dataset(name)
     current, refused = state.analysis(), []
-    first = of_example if given else opening.example
+    first = _bare if given else opening.example
     analysis = opening.with_words_of(current, first(name, current.network))
     for choice in Choices.model_fields.keys() & given.keys():
         text = given[choice]

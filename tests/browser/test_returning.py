@@ -66,7 +66,7 @@ def test_an_idle_server_frees_an_upload_on_time_and_says_so_later(visit, tmp_pat
         assert (uploaded_bytes() > 0, freed.exists()) == (True, False)
         visitor.page.goto("about:blank")
         for _ in range(150):
-            if freed.exists():
+            if freed.exists() and not uploaded_bytes():
                 break
             visitor.page.wait_for_timeout(200)
         assert (uploaded_bytes(), freed.exists()) == (0, True)
