@@ -1,55 +1,33 @@
 """The design matrix of a formula, on the dyads that can be used."""
 
-import itertools
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from crd import limits
 from crd.errors import CrdError, counted, listing
-from crd.estimation.arrays import Codes, Mask, Matrix, Vector, blocks
-from crd.formula.evaluation import Evaluator, Values
-from crd.formula.parsing import Expression, Formula, Term, parse, term_text
-from crd.formula.words import words
+from crd.estimation.arrays import Mask, Matrix, Vector
+from crd.formula import absorbed, subsets
+from crd.formula.attributes import side_names
+from crd.formula.coding import Column, Levels, code, fewest_columns, fill
+from crd.formula.evaluation import Evaluator, Scales
+from crd.formula.exposure import Effort, effort, exposure_values
+from crd.formula.expressions import Expression, stated_baseline
+from crd.formula.outcome import outcome_counts, require_not_the_outcome
+from crd.formula.parsing import Formula, parse
+from crd.formula.values import Rows, Values, blank, categories, narrowed
+from crd.formula.words import Wording
 from crd.network.face import Network, network_record
-from crd.network.record import (
-    NetworkRecord,
-    counts,
-    pair_column,
-    pair_numbers,
-    place,
-    require_known_for_all,
-)
+from crd.network.ids import label
+from crd.network.record import NetworkRecord, pair_column
 from crd.words.labels import NO_LABELS, Labels
-from crd.words.names import capitalised
 
-
-@dataclass(frozen=True)
-class Column:
-    """A column of X: the product of its parts, each a factor or one level of a factor."""
-
-    term: Term
-    parts: tuple[tuple[Expression, str | None], ...]
-    baseline: str | None = None
-
-    @property
-    def name(self) -> str:
-        named = (
-            f"{factor}" + ("" if level is None else f"[{level}]") for factor, level in self.parts
-        )
-        return ":".join(named) or "Intercept"
-
-    def label(self, labels: Labels = NO_LABELS) -> str:
-        if own := labels.terms.get(self.name):
-            return own
-        named = (
-            words(factor) + ("" if level is None else f": {level}") for factor, level in self.parts
-        )
-        return capitalised(" × ".join(named)) or "Intercept"
+# Factors with more values than this, in all, are evaluated again in chunks rather than kept.
+MOST_KEPT = 20_000_000
+CHUNK_ROWS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +37,45 @@ class Design:
     network: NetworkRecord
     formula: Formula
     columns: tuple[Column, ...]
-    rows: Codes | slice
+    rows: Rows
     y: Vector
     X: Matrix
     exposure: Vector | None
-    exposure_name: str | None
-    offset_name: str | None
-    scales: dict[Expression, tuple[float, float]]
+    effort: Effort | None
+    scales: Scales
     notices: tuple[str, ...]
-    # The condition that picks the dyads, as given and in words.
+    # The condition that picks the dyads, and the rows that meet it, usable or not.
     where: str | None = None
-    subset: str = ""
+    chosen: Rows = field(default_factory=lambda: slice(None))
+    levels: Levels = field(default_factory=dict)
+
+    @property
+    def exposure_name(self) -> str | None:
+        return self.effort.text if self.effort and self.effort.role == "exposure" else None
+
+    @property
+    def offset_name(self) -> str | None:
+        """The argument `offset`, or else the sum of the formula's offsets."""
+        return self.effort.text if self.effort and self.effort.role == "offset" else None
+
+    @property
+    def subset(self) -> str:
+        """The condition in words, to follow "the dyads where"; empty if there is none."""
+        return subsets.subset_words(self.where, self.network)
+
+    def wording(self, labels: Labels = NO_LABELS) -> Wording:
+        return Wording(labels, side_names(self.network))
+
+
+@dataclass(frozen=True, eq=False)
+class NewRows:
+    """Another network's dyads number `rows`, coded as in a fit."""
+
+    network: NetworkRecord
+    rows: Rows
+    X: Matrix
+    exposure: Vector | None
+    notices: tuple[str, ...]
 
 
 def build_design(
@@ -79,194 +85,197 @@ def build_design(
     offset: str | None = None,
     where: str | None = None,
 ) -> Design:
-    network = network_record(data)
-    formula = parse(text)
-    y = counts(network, formula.outcome)
+    network, formula, condition = network_record(data), parse(text), subsets.condition_of(where)
+    _require_a_model(formula, network, condition)
+    chosen_effort = effort(formula, network, exposure, offset)
     evaluator = Evaluator(network)
-    factors: dict[Expression, Values] = {}
-    limits.check_cells(network.n_dyads, len({f for term in formula.terms for f in term}), "terms")
-    for factor in dict.fromkeys(itertools.chain(*formula.terms)):
-        _require_not_the_outcome(factor, formula.outcome)
-        factors[factor] = evaluator.values(factor)
-        if len(factors[factor]) != network.n_dyads:
-            raise CrdError(f'"{factor}" is constant: it names no column. Remove it from the model.')
-    time = _exposure(network, y, exposure, offset)
+    chosen, notices = subsets.meeting(condition, evaluator)
+    evaluator = replace(evaluator, rows=chosen)
+    limits.check_cells(_length(network, chosen), fewest_columns(formula), "terms")
 
-    gaps = {f'"{formula.outcome}" is blank': np.isnan(y)}
-    if time is not None:
-        gaps[f'"{exposure or offset}" is blank'] = np.isnan(time)
-        gaps["the exposure is zero"] = time == 0
-    gaps |= {f'"{factor}" is blank': pd.isna(values) for factor, values in factors.items()}
-    rows, notices = _usable_rows(network, gaps)
-    factors = {factor: _in_use(values[rows]) for factor, values in factors.items()}
-    y = y[rows]
+    y = outcome_counts(network, formula.outcome, chosen)
+    time = None if chosen_effort is None else exposure_values(chosen_effort, evaluator, y)
+    gaps = _Gaps(len(y))
+    gaps.add(f'"{formula.outcome}" is blank', np.isnan(y))
+    factors = _survey(formula, evaluator, gaps, chosen_effort, time)
+    keep, missing = gaps.usable()
+    notices += missing
+    if formula.absorbed:
+        useful, silent = absorbed.informative(
+            formula.absorbed, network, narrowed(chosen, keep), y[keep]
+        )
+        if silent:
+            keep, notices = narrowed(keep, np.flatnonzero(useful)), notices + silent
 
-    columns = _columns(formula, factors)
-    limits.check_cells(len(y), len(columns), "terms")
-    X = design_matrix(columns, factors, len(y))
-    time = None if time is None else time[rows]
+    levels = dict(_levels(factors, keep, condition is not None))
+    absorbs = partial(absorbed.absorbs, formula.absorbed, network)
+    columns = code(formula, levels, absorbs, side_names(network))
+    X = _matrix(formula, columns, factors, evaluator, keep)
     return Design(
-        network, formula, columns, rows, y, X, time, exposure, offset, evaluator.scales, notices
+        network,
+        formula,
+        columns,
+        narrowed(chosen, keep),
+        y[keep],
+        X,
+        None if time is None else time[keep],
+        chosen_effort,
+        evaluator.scales,
+        notices,
+        None if condition is None else where,
+        chosen,
+        levels,
     )
 
 
-def _require_not_the_outcome(factor: Expression, outcome: str) -> None:
-    if factor.kind == "name" and factor.text.casefold() == outcome.casefold():
+def rows_for(design: Design, other: Network) -> NewRows:
+    """Another network under the fit's subset, coding and scaling. Its counts are not read."""
+    network, formula = network_record(other), design.formula
+    if network.structure.base is not design.network.structure.base:
         raise CrdError(
-            f'"{outcome}" is the outcome, so it cannot also be a covariate. Remove that term.'
+            f"The model was fitted to a network that is {design.network.structure.base.name}, and "
+            f"this one is {network.structure.base.name}. Read both in the same way."
         )
-    if not factor.is_node_term:
-        for argument in factor.arguments:
-            _require_not_the_outcome(argument, outcome)
+    evaluator = Evaluator(network, scales=dict(design.scales), fitting=False)
+    chosen, notices = subsets.meeting(subsets.condition_of(design.where), evaluator)
+    evaluator = replace(evaluator, rows=chosen)
+    limits.check_cells(_length(network, chosen), len(design.columns), "terms")
+    time = None if design.effort is None else exposure_values(design.effort, evaluator)
+    gaps = _Gaps(_length(network, chosen))
+    factors = _survey(formula, evaluator, gaps, design.effort, time, design.levels)
+    keep, missing = gaps.usable()
+    for factor, values in factors.items():
+        _require_as_fitted(factor, values, keep, design.levels.get(factor))
+    X = _matrix(formula, design.columns, factors, evaluator, keep)
+    time = None if time is None else time[keep]
+    return NewRows(network, narrowed(chosen, keep), X, time, notices + missing)
 
 
-def _exposure(
-    network: NetworkRecord, y: Vector, exposure: str | None, offset: str | None
-) -> Vector | None:
-    if exposure is not None and offset is not None:
-        raise CrdError(
-            "Give an exposure or an offset, not both: the offset is the exposure's logarithm."
-        )
-    chosen = offset if exposure is None else exposure
-    if chosen is None:
-        return None
-    if not isinstance(chosen, str):
-        raise CrdError(
-            "Give the exposure or offset as the name of a pair column. For arrays, use fit_arrays."
-        )
-    name = pair_column(network, chosen)
-    require_known_for_all(network, name)
-    if network.summed and name in network.listed_only:
-        raise CrdError(
-            "The counts of repeated rows were added up, and it is not clear whether their "
-            f'"{name}" should be too. '
-            "Give each dyad one row, with its total count and its total exposure."
-        )
-    values = pair_numbers(network, name)
-    if offset is not None:
-        if (extreme := np.abs(values) > 100).any():
-            row = int(extreme.argmax())
+def _length(network: NetworkRecord, rows: Rows) -> int:
+    return network.n_dyads if isinstance(rows, slice) else len(rows)
+
+
+def _require_a_model(formula: Formula, network: NetworkRecord, where: Expression | None) -> None:
+    """All that can be refused without looking at a value."""
+    pair_column(network, formula.outcome)
+    for factor in formula.factors:
+        require_not_the_outcome(factor, network, formula.outcome)
+        if not factor.names:
+            Evaluator(network).values(factor)
+            raise CrdError(f'"{factor}" is constant: it names no column. Remove it from the model.')
+    absorbed.require_something_left(formula, network)
+    if where is not None:
+        subsets.require_blind_to_outcome(where, network, formula.outcome)
+
+
+class _Gaps:
+    """The rows that cannot be used, each counted under its first reason."""
+
+    def __init__(self, n_rows: int) -> None:
+        self.missing = np.zeros(n_rows, dtype=bool)
+        self.reasons: list[str] = []
+
+    def add(self, reason: str, gap: Mask) -> None:
+        if gap.any() and (new := np.count_nonzero(gap & ~self.missing)):
+            self.reasons.append(f"{reason} in {new:,}")
+            self.missing |= gap
+
+    def usable(self) -> tuple[Rows, tuple[str, ...]]:
+        if not self.reasons:
+            return slice(None), ()
+        why = "; ".join(self.reasons)
+        if self.missing.all():
             raise CrdError(
-                f"{place(network, row)}: the offset {name} is {values[row]:g}, too extreme for a "
-                "logarithm. If it is a length of time or a size, use it as the exposure."
+                f"No dyad is left to fit: {why}. Fill in the blanks, or remove that term."
             )
-        return np.exp(values)
-    if (values < 0).any():
-        row = int((values < 0).argmax())
-        raise CrdError(
-            f"{place(network, row)}: {name} is {values[row]:g}, but an exposure cannot be "
-            "negative. If the column holds logarithms, use it as the offset."
-        )
-    if (impossible := (values == 0) & (y > 0)).any():
-        row = int(impossible.argmax())
-        raise CrdError(
-            f'{place(network, row)} has a count of {y[row]:g} in zero "{name}". Correct the '
-            "exposure, or leave the count blank."
-        )
-    return values
+        notice = f"{counted(int(self.missing.sum()), 'dyad')} left out as missing: {why}."
+        return np.flatnonzero(~self.missing), (notice,)
 
 
-def _usable_rows(
-    network: NetworkRecord, gaps: Mapping[str, Mask]
-) -> tuple[Codes | slice, tuple[str, ...]]:
-    missing, reasons = np.zeros(network.n_dyads, dtype=bool), []
-    for reason, gap in gaps.items():
-        if gap.any() and (new := np.count_nonzero(gap & ~missing)):
-            reasons.append(f"{reason} in {new:,}")
-            missing |= gap
-    if not reasons:
-        return slice(None), ()
-    why = "; ".join(reasons)
-    if missing.all():
-        raise CrdError(f"No dyad is left to fit: {why}. Fill in the blanks, or remove that term.")
-    rows = np.flatnonzero(~missing)
-    return rows, (f"{counted(int(missing.sum()), 'dyad')} left out as missing: {why}.",)
+def _survey(
+    formula: Formula,
+    evaluator: Evaluator,
+    gaps: _Gaps,
+    chosen_effort: Effort | None,
+    time: Vector | None,
+    categorical: Iterable[Expression] = (),
+) -> dict[Expression, Values]:
+    """Check each factor and note its blanks. Categories are kept; numbers only if they are few."""
+    if chosen_effort is not None and time is not None:
+        gaps.add(f'"{chosen_effort.text}" is blank', np.isnan(time))
+        gaps.add("the exposure is zero", time == 0)
+    few = len(gaps.missing) * fewest_columns(formula) <= MOST_KEPT
+    kept = {}
+    for factor in formula.factors:
+        values = evaluator.values(factor, as_is=factor in categorical)
+        gaps.add(f'"{factor}" is blank', blank(values))
+        if factor in categorical:
+            values = categories(values)
+        if few or isinstance(values, pd.Categorical):
+            kept[factor] = values
+    return kept
 
 
-def _in_use(values: Any) -> Values:
-    return values.remove_unused_categories() if isinstance(values, pd.Categorical) else values
+def _in_use(values: pd.Categorical, keep: Rows) -> tuple[str, ...]:
+    used = np.zeros(len(values.categories), dtype=bool)
+    used[values.codes[keep]] = True
+    return tuple(values.categories[used])
 
 
-def _columns(formula: Formula, factors: Mapping[Expression, Values]) -> tuple[Column, ...]:
-    levels = {f: list(v.categories) for f, v in factors.items() if isinstance(v, pd.Categorical)}
-    for factor, names in levels.items():
-        if len(names) == 1:
+def _levels(
+    factors: Mapping[Expression, Values], keep: Rows, in_subset: bool
+) -> Iterator[tuple[Expression, tuple[str, ...]]]:
+    among = " in the subset" * in_subset
+    for factor, values in factors.items():
+        if not isinstance(values, pd.Categorical):
+            continue
+        levels, base = _in_use(values, keep), stated_baseline(factor)
+        if len(levels) == 1:
             raise CrdError(
-                f'"{factor}" is constant: it is "{names[0]}" for every dyad. Remove it from '
-                "the model."
+                f'"{factor}" is constant: it is "{levels[0]}" for every dyad{among}. Remove it '
+                "from the model."
             )
-    columns = [Column((), ())] * formula.intercept
-    for term, coding in _codings(formula, set(levels)):
-        choices: list[list[Any]] = [
-            levels[f][reduced:] if f in levels else [None] for f, reduced in coding
-        ]
-        size = math.prod(map(len, choices))
-        if len(columns) + size > limits.MOST_TERMS:
+        if base is not None and label(base) != levels[0]:
             raise CrdError(
-                f'"{term_text(term)}" would add {counted(size, "coefficient")}, and a model can '
-                f"have at most {limits.MOST_TERMS}. Remove it, or group its values into fewer "
-                "categories."
+                f'No usable dyad{among} has the baseline of "{factor}". Choose another: the '
+                f"values are {listing(levels)}."
             )
-        baseline = next((levels[f][0] for f, reduced in coding if reduced), None)
-        for chosen in itertools.product(*choices):
-            parts = tuple((f, level) for (f, _), level in zip(coding, chosen, strict=True))
-            columns.append(Column(term, parts, baseline))
-    names = pd.Index([column.name for column in columns])
-    if names.has_duplicates:
+        yield factor, levels
+
+
+def _require_as_fitted(
+    factor: Expression, values: Values, keep: Rows, levels: tuple[str, ...] | None
+) -> None:
+    if not isinstance(values, pd.Categorical):
+        return
+    if levels is None:
         raise CrdError(
-            f"Two coefficients would be named {listing(names[names.duplicated()])}. Rename "
-            "that column."
+            f'"{factor}" held numbers in the fit, but holds categories in this network. Give it '
+            "numbers."
         )
-    return tuple(columns)
+    if unseen := [level for level in _in_use(values, keep) if level not in levels]:
+        raise CrdError(
+            f'"{factor}" is {listing(unseen, 4)} in this network, which the fit never saw and has '
+            f"no coefficient for. It knows {listing(levels)}. Use those, or leave these dyads out."
+        )
 
 
-def _codings(
-    formula: Formula, categorical: set[Expression]
-) -> list[tuple[Term, list[tuple[Expression, bool]]]]:
-    """Each term's factors, and whether each drops its first level to keep X of full rank."""
-    if not categorical:
-        return [(term, [(factor, False) for factor in term]) for term in formula.terms]
-    from formulaic import Formula as Terms
-
-    if any(len(categorical.intersection(term)) > 7 for term in formula.terms):
-        raise CrdError("An interaction of so many categories has too many coefficients. Use fewer.")
-    # formulaic works the coding out on two made-up rows, under made-up names.
-    masks = {f: f"v{at}" for at, f in enumerate(dict.fromkeys(itertools.chain(*formula.terms)))}
-    factor_of = {mask: factor for factor, mask in masks.items()}
-    stand_in = pd.DataFrame(
-        {
-            mask: pd.Categorical(["a", "b"]) if f in categorical else [0.0, 1.0]
-            for f, mask in masks.items()
-        }
-    )
-    text = " + ".join(
-        [str(int(formula.intercept)), *(":".join(map(masks.__getitem__, t)) for t in formula.terms)]
-    )
-    terms: Any = Terms(text, _ordering="none")
-    structure = terms.get_model_matrix(stand_in, context={}).model_spec.structure
-    return [
-        (term, [(factor_of[part.factor.expr], part.reduced) for part in scoped.factors])
-        for term, encoded in zip(formula.terms, structure[formula.intercept :], strict=True)
-        for scoped in encoded.scoped_terms
-    ]
-
-
-def design_matrix(
-    columns: tuple[Column, ...], factors: Mapping[Expression, Any], n_rows: int
+def _matrix(
+    formula: Formula,
+    columns: tuple[Column, ...],
+    kept: Mapping[Expression, Values],
+    evaluator: Evaluator,
+    keep: Rows,
 ) -> Matrix:
-    """Multiply out the columns. A categorical factor may be given as {level: share}."""
+    n_rows = _length(evaluator.network, narrowed(evaluator.rows, keep))
+    limits.check_cells(n_rows, len(columns), "terms")
     X = np.empty((n_rows, len(columns)))
-    for rows in blocks(n_rows):
-        block = np.ones((len(columns), rows.stop - rows.start))
-        for product, column in zip(block, columns, strict=True):
-            for factor, level in column.parts:
-                values = factors[factor]
-                with np.errstate(over="ignore", invalid="ignore"):
-                    if isinstance(values, dict):
-                        product *= values[level]
-                    elif level is None:
-                        product *= values[rows]
-                    else:
-                        product *= values.codes[rows] == values.categories.get_loc(level)
-        X[rows] = block.T
+    if len(kept) == len(formula.factors) and isinstance(keep, slice):
+        return fill(X, columns, kept)
+    for start in range(0, n_rows, CHUNK_ROWS):
+        stop = min(start + CHUNK_ROWS, n_rows)
+        chunk = narrowed(keep, np.arange(start, stop))
+        again = replace(evaluator, rows=narrowed(evaluator.rows, chunk), fitting=False)
+        factors = {f: kept[f][chunk] if f in kept else again.values(f) for f in formula.factors}
+        fill(X[start:stop], columns, factors)
     return X

@@ -1,162 +1,357 @@
 """Expressions → columns, by walking the checked tree."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from crd.errors import CrdError, suggestion
-from crd.estimation.arrays import Vector
-from crd.formula.functions import NODE_TERMS, TRANSFORMS
-from crd.formula.parsing import Expression
+from crd.errors import CrdError, counted, suggestion
+from crd.estimation.arrays import Codes, Vector
+from crd.formula import values as v
+from crd.formula.attributes import ends_of, node_attribute, reverse_rows
+from crd.formula.expressions import Expression, degree
+from crd.formula.functions import (
+    ARITHMETIC,
+    CATEGORIES,
+    COMPARISONS,
+    ENDS,
+    LOGIC,
+    MEMBERSHIP,
+    NODE_TERMS,
+    TRANSFORMS,
+)
+from crd.formula.polynomials import polynomials, recurrence
+from crd.formula.values import Rows, Values
 from crd.network import columns
 from crd.network.ids import label
 from crd.network.record import (
     NetworkRecord,
+    node_rows,
     not_a_number,
     pair_column,
     place,
     require_known_for_all,
 )
 
-Values: TypeAlias = "Vector | pd.Categorical"
+# What scale() and poly() learnt from the fitted data, by the calls around them and their own.
+Scales: TypeAlias = dict[tuple[tuple[str, ...], Expression], tuple[float, ...]]
+_BOOLEANS = {"true": 1, "false": 0}
 
-_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
 
-
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Evaluator:
-    """Evaluates expressions over a network's dyads, or over its nodes inside a node term.
+    """Evaluates expressions on some rows of a network: dyads, or nodes inside a node term.
 
-    `given` replaces the data, for predictions: it maps (role, expression) to values.
+    Nothing outside those rows is looked at, so nothing outside them can cause an error.
     """
 
     network: NetworkRecord
-    given: Mapping[tuple[str, Expression], Values] = field(default_factory=dict)
-    scales: dict[Expression, tuple[float, float]] = field(default_factory=dict)
+    rows: Rows = field(default_factory=lambda: slice(None))
+    scales: Scales = field(default_factory=dict)
+    # False on other data, which need not hold every category that the formula names.
+    fitting: bool = True
+    # The calls around the expression: "where", "reverse", a node term.
+    scope: tuple[str, ...] = ()
+    memo: dict[str, Codes] = field(default_factory=dict)
 
-    def values(self, expression: Expression, role: str = "", as_is: bool = False) -> Values:
-        """`role` names the enclosing node term. `as_is` lets numbers mixed with text through."""
-        if (role, expression) in self.given:
-            return self.given[role, expression]
+    @property
+    def role(self) -> str:
+        """The enclosing node term, if there is one."""
+        return self.scope[-1] if self.scope and self.scope[-1] in NODE_TERMS else ""
+
+    def values(self, expression: Expression, as_is: bool = False) -> Values:
+        """`as_is` keeps spellings apart, and lets numbers mixed with text through."""
         if expression.kind == "number":
             return np.array([float(expression.text)])
+        if expression.kind == "text":
+            raise CrdError(
+                f"Quotes mark a value to compare with, as in k == {expression}. Write a column "
+                "without them, or in back quotes if its name has spaces."
+            )
         if expression.kind == "name":
-            return self._column(expression.text, role, as_is)
+            return self._column(expression.text, as_is)
         if expression.is_node_term:
-            return self._node_term(expression, role, as_is)
-        if expression.text == "C":
-            return _categories(self.values(expression.arguments[0], role, as_is=True))
-        arguments = [self._numbers(each, role, expression) for each in expression.arguments]
+            return self.node_term(expression, as_is)
+        if expression.calls("reverse"):
+            return self._reversed(expression, as_is)
+        if expression.calls(*CATEGORIES):
+            return self._categories(expression)
+        if expression.calls(*LOGIC):
+            return v.logic(expression.text, [self.truth(each) for each in expression.arguments])
+        if expression.is_condition:
+            return self._compared(expression)
+        if expression.calls("offset"):
+            raise CrdError("An offset stands alone among a formula's terms: + offset(log(t)).")
+        arguments = [self.numbers(each, expression) for each in expression.arguments]
         with np.errstate(all="ignore"):
             found = self._apply(expression, arguments)
-        if not self.given:
-            self._require_finite(expression, role, found, arguments)
+        self.require_finite(expression, found, arguments)
         return found
 
-    def _apply(self, expression: Expression, arguments: list[Vector]) -> Vector:
-        if expression.is_arithmetic:
-            return (
-                -arguments[0] if len(arguments) == 1 else _ARITHMETIC[expression.text](*arguments)
+    def numbers(self, expression: Expression, user: object) -> Vector:
+        found = self.values(expression)
+        if isinstance(found, pd.Categorical):
+            numbers = columns.numbers(pd.Series(found))
+            if (np.isnan(numbers) == v.blank(found)).all():
+                return numbers
+            raise CrdError(
+                f'{user} needs numbers, but "{expression}" holds categories. Use it as it is'
+                + (f", as in same({expression})." if self.role else ".")
             )
-        if apply := TRANSFORMS[expression.text].apply:
-            return apply(arguments[0])
-        if expression not in self.scales:
-            series = pd.Series(arguments[0])
-            self.scales[expression] = (series.mean(), series.std() or 1.0)
-        centre, spread = self.scales[expression]
-        return (arguments[0] - centre) / spread
+        if found.ndim > 1:
+            raise CrdError(f"{expression} is several columns, so it cannot stand inside {user}.")
+        return found
 
-    def _place(self, role: str, row: int) -> str:
-        return f"Node {self.network.nodes.index[row]}" if role else place(self.network, row)
+    def truth(self, expression: Expression) -> Vector:
+        found = self.values(expression)
+        if not expression.is_condition and (
+            isinstance(found, pd.Categorical)
+            or found.ndim > 1
+            or not np.isin(found[~np.isnan(found)], (0, 1)).all()
+        ):
+            example = "== 'a'" if isinstance(found, pd.Categorical) else "> 0"
+            raise CrdError(
+                f'"{expression}" is neither true nor false. Compare it with something, as in '
+                f"{expression} {example}."
+            )
+        return found
 
-    def _require_finite(
-        self, expression: Expression, role: str, found: Vector, arguments: list[Vector]
-    ) -> None:
-        broken = ~np.isfinite(found)
+    def place(self, at: int) -> str:
+        row = at if isinstance(self.rows, slice) else int(self.rows[at])
+        if not self.role:
+            return place(self.network, row)
+        wave, node = divmod(row, self.network.n_nodes)
+        waves = self.network.waves
+        when = f" in {waves.labels[wave]}" if waves and waves.nodes is not None else ""
+        return f"Node {self.network.nodes.index[node]}{when}"
+
+    def require_finite(self, expression: Expression, found: Any, arguments: list[Vector]) -> None:
+        # A condition may itself be what guards a logarithm: x > 0 and log(x) < 2.
+        if "where" in self.scope or np.isfinite(found).all():
+            return
+        broken = ~np.isfinite(found).reshape(len(found), -1).all(axis=1)
         for argument in arguments:
             broken &= ~np.isnan(argument)
         if broken.any():
             advice = TRANSFORMS.get(expression.text, TRANSFORMS["I"]).advice
-            where = self._place(role, int(broken.argmax()))
+            where = self.place(int(broken.argmax()))
             raise CrdError(f"{where}: {expression} has no finite value. {advice}")
 
-    def _numbers(self, expression: Expression, role: str, user: Expression) -> Vector:
-        found = self.values(expression, role)
-        if isinstance(found, pd.Categorical):
-            raise CrdError(
-                f'{user} needs numbers, but "{expression}" holds categories. Use it as it is'
-                + (f", as in same({expression})." if role else ".")
-            )
-        return found
+    def _apply(self, expression: Expression, arguments: list[Vector]) -> Vector:
+        x = arguments[0]
+        if expression.is_arithmetic:
+            return -x if len(arguments) == 1 else ARITHMETIC[expression.text](*arguments)
+        if apply := TRANSFORMS[expression.text].apply:
+            return apply(x)
+        if (key := (self.scope, expression)) not in self.scales:
+            self.scales[key] = _learnt(expression, x)
+        centre, spread, *steps = self.scales[key]
+        standard = (x - centre) / spread
+        return polynomials(standard, tuple(steps)) if steps else standard
 
-    def _column(self, name: str, role: str, as_is: bool) -> Values:
-        if role:
-            column = node_attribute(self.network, name)
-        else:
-            name = pair_column(self.network, name)
-            require_known_for_all(self.network, name)
-            column = self.network.columns[name]
-        if columns.is_numeric(column):
-            values = column.to_numpy()
-            if np.isinf(values).any():
-                row = int(np.isinf(values).argmax())
-                raise not_a_number(self._place(role, row), name, values[row])
-            return values
-        slip = columns.first_text(column)
-        if slip is not None and not as_is and columns.mostly_numbers(column):
-            error = not_a_number(self._place(role, slip), name, column.iloc[slip])
+    def _column(self, name: str, as_is: bool) -> Values:
+        whole = self._whole_column(name)
+        column = whole if isinstance(self.rows, slice) else whole.take(self.rows)
+        if columns.is_numeric(whole) or (columns.is_spelled(whole) and not as_is):
+            return self._finite(columns.numbers(column), name)
+        if columns.is_spelled(whole):
+            texts = column.cat.categories
+            order = np.argsort(columns.numbers(pd.Series(pd.Categorical(texts))), kind="stable")
+            return column.array.reorder_categories(texts[order], ordered=False)
+        if as_is or columns.first_text(whole) is None:
+            return column.array
+        # In two modes, one side's column may hold numbers and the other's words.
+        judged = column if self.role and self.network.sides else whole
+        if not columns.mostly_numbers(judged):
+            return column.array
+        if (slip := columns.first_text(column)) is not None:
+            error = not_a_number(self.place(slip), name, column.iloc[slip])
             raise CrdError(f"{error} If the column holds categories, write C({name}).")
-        return column.array
+        return self._finite(columns.numbers(column), name)
 
-    def _node_term(self, expression: Expression, role: str, as_is: bool) -> Values:
-        name, (argument,) = expression.text, expression.arguments
-        term = NODE_TERMS[name]
-        if role:
-            raise CrdError(f"{expression} cannot stand inside {role}(). Use one of the two.")
-        if not (self.network.structure.directed or term.symmetric):
+    def _whole_column(self, name: str) -> pd.Series:
+        if self.role:
+            return node_attribute(self.network, name, self.role)
+        name, unlisted = pair_column(self.network, name), self.network.unlisted
+        if unlisted is not None and unlisted[self.rows].any():
+            require_known_for_all(self.network, name)
+        return self.network.columns[name]
+
+    def _finite(self, values: Vector, name: str) -> Vector:
+        if "where" not in self.scope and np.isinf(values).any():
+            row = int(np.isinf(values).argmax())
+            raise not_a_number(self.place(row), name, values[row])
+        return values
+
+    def _one_column(self, expression: Expression, user: Expression) -> Values:
+        if degree(expression):
+            raise CrdError(f"{expression} is several columns, so it cannot stand inside {user}.")
+        return self.values(expression, as_is=True)
+
+    def _categories(self, expression: Expression) -> pd.Categorical:
+        column, *base = expression.arguments
+        found = v.categories(self._one_column(column, expression))
+        if not (base and self.fitting):
+            return found
+        first = self._level(base[0], column, found)
+        return found.reorder_categories([first, *found.categories.drop(first)])
+
+    def _level(self, value: Expression, column: Expression, found: pd.Categorical) -> str:
+        level = label(value.text)
+        if self.fitting and level not in found.categories:
             raise CrdError(
-                f"{expression} needs a direction, but this network is undirected. Use "
-                f"total({argument}), absdiff({argument}), product({argument}) or same({argument})."
+                f'"{column}" has no value "{level}". {suggestion(level, found.categories)}'
             )
-        inner: Any = (
-            self.values(argument, name, as_is or name == "same")
-            if term.categories
-            else self._numbers(argument, name, expression)
+        return level
+
+    def _compared(self, expression: Expression) -> Vector:
+        symbol, (left, *others) = expression.text, expression.arguments
+        if left.is_literal and symbol in ("==", "!="):
+            left, others = others[0], [left]
+        self._require_quotes(left, others[0])
+        if symbol not in (*MEMBERSHIP, "==", "!="):
+            first, second = self._in_order(left, others[0], expression)
+            return v.unless_blank(COMPARISONS[symbol].apply(first, second), first, second)
+        equal = self.equal(left, others, expression)
+        return equal if symbol in ("==", "in") else 1 - equal
+
+    def equal(self, left: Expression, others: list[Expression], user: Expression) -> Vector:
+        """Whether `left` equals the one other expression, or any of several values."""
+        texts = any(each.kind == "text" for each in others)
+        found = self._one_column(left, user) if texts or degree(left) else self.values(left)
+        if others[0].is_literal and (texts or isinstance(found, pd.Categorical)):
+            found = v.categories(found)
+            at = v.positions(found, list({self._level(each, left, found) for each in others}))
+            return v.unless_blank(at >= 0, at)
+        if others[0].is_literal:
+            return v.unless_blank(np.isin(found, [float(each.text) for each in others]), found)
+        other = self._one_column(others[0], user)
+        if isinstance(found, pd.Categorical) or isinstance(other, pd.Categorical):
+            found = v.categories(self.values(left, as_is=True))
+            order = list(found.categories)
+            found, other = v.positions(found, order), v.positions(v.categories(other), order)
+        return v.unless_blank(found == other, found, other)
+
+    def _in_order(self, left: Expression, right: Expression, user: Expression) -> list[Vector]:
+        """Both sides as numbers. The waves' names count as their places in time."""
+        waves = self.network.waves
+        if "text" not in (left.kind, right.kind):
+            return [self.numbers(each, user) for each in (left, right)]
+        column, value = (left, right) if right.kind == "text" else (right, left)
+        if not (waves and column.kind == "name" and columns.find(column.text, [waves.column])):
+            raise CrdError(
+                f"{user} needs an order, and text has none. Write a number without quotes, or "
+                f"list the values: {column} in ('a', 'b')."
+            )
+        if value.text not in waves.labels:
+            hint = suggestion(value.text, waves.labels)
+            raise CrdError(f'There is no wave "{value.text}". {hint}')
+        at = v.positions(v.categories(self.values(column, as_is=True)), waves.labels)
+        return [at, np.array([float(waves.labels.index(value.text))])][
+            :: 1 if column is left else -1
+        ]
+
+    def _require_quotes(self, left: Expression, right: Expression) -> None:
+        """sender(sex) == f names a column f, which is seldom what was meant."""
+        known = [*self.network.pair_columns, *node_rows(self.network)[0], "id"]
+        if right.kind != "name" or columns.find(right.text, known):
+            return
+        if right.text.lower() in _BOOLEANS:
+            way = f"True and false are 1 and 0 here: {left} == {_BOOLEANS[right.text.lower()]}."
+        elif isinstance(self.values(left), pd.Categorical):
+            way = f"If it is a value, put it in quotes: {left} == {Expression('text', right.text)}."
+        else:
+            way = suggestion(right.text, known[:-1])
+        raise CrdError(f'There is no column "{right.text}". {way}')
+
+    def _reversed(self, expression: Expression, as_is: bool) -> Values:
+        structure = self.network.structure
+        if self.role:
+            raise CrdError(
+                f"{expression} is a dyad's value, and cannot stand inside {self.role}()."
+            )
+        if not structure.reciprocal:
+            why = "two-mode: receivers never send" if structure.two_mode else "undirected"
+            raise CrdError(
+                f"{expression} needs a dyad in the other direction, but this network is {why}. "
+                f"Write {expression.arguments[0]} alone."
+            )
+        if not expression.names:
+            raise CrdError(f"{expression} needs a pair column between its brackets.")
+        if "reverse" not in self.memo:
+            self.memo["reverse"] = reverse_rows(self.network)
+        rows = self.memo["reverse"][self.rows]
+        other = replace(self, rows=rows[rows >= 0], scope=(*self.scope, "reverse"))
+        return v.spread_over(other.values(expression.arguments[0], as_is), rows >= 0)
+
+    def inside(self, role: str, ends: tuple[int, ...]) -> Self:
+        """The same evaluator over the nodes that stand at these ends of its dyads."""
+        table, *both = node_rows(self.network)
+        nodes: Rows = slice(None)
+        if (
+            not isinstance(self.rows, slice)
+            or self.network.sides
+            or table is not self.network.nodes
+        ):
+            used = np.zeros(len(table), dtype=bool)
+            for end in ends:
+                used[both[end][self.rows]] = True
+            nodes = np.flatnonzero(used)
+        return replace(self, rows=nodes, scope=(*self.scope, role))
+
+    def at_nodes(self, term: Expression, as_is: bool = False) -> Values:
+        """What a node term combines, from an evaluator `inside` it."""
+        (argument,) = term.arguments
+        if term.calls(*ENDS):
+            return self.values(argument, as_is)
+        return (
+            self._one_column(argument, term) if term.calls("same") else self.numbers(argument, term)
         )
-        if self.given:
-            return inner
-        if len(inner) != self.network.n_nodes:
-            raise CrdError(f"{expression} needs a node attribute between its brackets.")
-        sender, receiver = self.network.sender, self.network.receiver
-        if name in ("sender", "receiver"):
-            return inner.take(term.combine(sender, receiver))
+
+    def node_term(self, expression: Expression, as_is: bool) -> Values:
+        self._require_a_place_for(expression)
+        name, (table, sender, receiver) = expression.text, node_rows(self.network)
+        nodes = self.inside(name, ends_of(name))
+        inner: Any = nodes.at_nodes(expression, as_is)
+        if not isinstance(nodes.rows, slice):
+            inner = v.spread_over(inner, np.isin(np.arange(len(table)), nodes.rows))
+        if name in ENDS:
+            return v.taken(inner, (sender, receiver)[ENDS.index(name)][self.rows])
         if isinstance(inner, pd.Categorical):
             inner = np.where(inner.codes < 0, np.nan, inner.codes)
-        own, other = inner.take(sender), inner.take(receiver)
-        with np.errstate(over="ignore"):
-            found = term.combine(own, other).astype(float, copy=False)
+        own, other = inner.take(sender[self.rows]), inner.take(receiver[self.rows])
+        with np.errstate(over="ignore", invalid="ignore"):
+            found = NODE_TERMS[name].combine(own, other).astype(float, copy=False)
         if np.isnan(inner).any():
             found[np.isnan(own) | np.isnan(other)] = np.nan
         return found
 
+    def _require_a_place_for(self, term: Expression) -> None:
+        (x,) = term.arguments
+        if self.role:
+            raise CrdError(f"{term} cannot stand inside {self.role}(). Use one of the two.")
+        # A subset may name the ends of an undirected pair, if it treats the two alike.
+        either_way = NODE_TERMS[term.text].symmetric or "where" in self.scope
+        if not (self.network.structure.directed or either_way):
+            raise CrdError(
+                f"{term} needs a direction, but this network is undirected. Use "
+                f"total({x}), absdiff({x}), product({x}) or same({x})."
+            )
+        if not x.names:
+            raise CrdError(f"{term} needs a node attribute between its brackets.")
 
-def node_attribute(network: NetworkRecord, name: str) -> pd.Series:
-    """A node attribute. `id` is the ids themselves, for a term for each node."""
-    found = columns.find(name, network.nodes)
-    if found is not None:
-        return network.nodes[found]
-    if name == "id":
-        return pd.Series(pd.Categorical(network.nodes.index, network.nodes.index))
-    if columns.find(name, network.pair_columns):
-        raise CrdError(f'"{name}" belongs to pairs, not to nodes. Write it alone in the formula.')
-    hint = suggestion(name, network.nodes) if len(network.nodes.columns) else "Add a node table."
-    raise CrdError(f'There is no node attribute "{name}". {hint}')
 
-
-def _categories(values: Values) -> pd.Categorical:
-    if isinstance(values, pd.Categorical):
-        return values
-    return pd.Categorical(values).rename_categories(label)
+def _learnt(expression: Expression, x: Vector) -> tuple[float, ...]:
+    """The centre and the spread; for a polynomial, then its recurrence."""
+    series = pd.Series(x)
+    centre, spread = series.mean(), series.std() or 1.0
+    if not degree(expression):
+        return centre, spread
+    if (distinct := series.nunique()) <= degree(expression):
+        raise CrdError(
+            f'"{expression.arguments[0]}" takes only {counted(distinct, "value")}, too few for '
+            f"{expression}. Lower the degree."
+        )
+    known = x[~np.isnan(x)]
+    return centre, spread, *recurrence((known - centre) / spread, degree(expression))

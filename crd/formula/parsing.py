@@ -1,91 +1,43 @@
-"""Text → terms. formulaic does the algebra of terms; each factor's syntax tree is checked here."""
+"""Text → terms. Each factor is read by our own grammar; formulaic does the algebra of terms."""
 
-import ast
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from crd import limits
-from crd.errors import CrdError, suggestion
-from crd.formula.functions import NODE_TERMS, TRANSFORMS
+from crd.errors import CrdError
+from crd.formula import advice
+from crd.formula.expressions import Expression, Term, call, quote, term_text
+from crd.formula.functions import COMPARISONS, LOGIC
+from crd.formula.syntax import END, Reader
 
-OPERATORS: dict[type, str] = {
-    ast.Add: "+",
-    ast.Sub: "-",
-    ast.Mult: "*",
-    ast.Div: "/",
-    ast.Pow: "**",
-}
-DEEPEST = 12
-
-_TOKEN = re.compile(
-    r"`(?P<quoted>(?:[^`]|``)+)`"
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d][\w.]*)(?P<call>\s*\()?"
-    r"|(?P<symbol>[-+*/:~()^\s])"
-    r"|(?P<other>.)",
-    re.DOTALL,
-)
-
-
-@dataclass(frozen=True)
-class Expression:
-    """A "name", a "number", or a "call" of a function or an operator."""
-
-    kind: str
-    text: str
-    arguments: tuple["Expression", ...] = ()
-
-    def __str__(self) -> str:
-        if self.kind != "call":
-            return quote(self.text) if self.kind == "name" else self.text
-        if not self.is_arithmetic:
-            return f"{self.text}({self.arguments[0]})"
-        parts = [f"({each})" if each.is_arithmetic else str(each) for each in self.arguments]
-        return f" {self.text} ".join(parts) if len(parts) == 2 else f"{self.text}{parts[0]}"
-
-    @property
-    def is_arithmetic(self) -> bool:
-        return self.kind == "call" and self.text in OPERATORS.values()
-
-    @property
-    def names(self) -> set[str]:
-        """The columns that it reads."""
-        return (
-            {self.text}
-            if self.kind == "name"
-            else {name for each in self.arguments for name in each.names}
-        )
-
-    @property
-    def is_node_term(self) -> bool:
-        return self.kind == "call" and self.text in NODE_TERMS
-
-
-Term = tuple[Expression, ...]
+ABSORBABLE = ("sender", "receiver", "node")
+_OPERATORS = ("+", "-", "*", "/", ":", "**")
+_PLAIN_SUM = re.compile(r"(?:1|v\d+(?: : v\d+)*)(?: \+ v\d+(?: : v\d+)*)*(?P<bare> - 1)?")
 
 
 @dataclass(frozen=True)
 class Formula:
     outcome: str
     terms: tuple[Term, ...]
+    # False too where node terms are absorbed, since they take its place.
     intercept: bool = True
     # The roles after "|", for each of which every node has a term that is not reported.
     absorbed: tuple[str, ...] = ()
+    # What stands inside each offset().
+    offsets: tuple[Expression, ...] = ()
 
     def __str__(self) -> str:
-        right = " + ".join(map(term_text, self.terms)) or "1"
+        offsets = [str(call("offset", each)) for each in self.offsets]
+        right = " + ".join([*map(term_text, self.terms), *offsets]) or "1"
+        if self.absorbed:
+            return f"{quote(self.outcome)} ~ {right} | {' + '.join(self.absorbed)}"
         return f"{quote(self.outcome)} ~ {right}{'' if self.intercept else ' - 1'}"
 
-
-def term_text(term: Term) -> str:
-    return ":".join(map(str, term))
-
-
-def quote(name: str) -> str:
-    """A column's name as a formula must spell it."""
-    return name if re.fullmatch(r"[^\W\d][\w.]*", name) else f"`{name.replace('`', '``')}`"
+    @property
+    def factors(self) -> list[Expression]:
+        return list(dict.fromkeys(factor for term in self.terms for factor in term))
 
 
 def parse(text: str) -> Formula:
@@ -93,89 +45,119 @@ def parse(text: str) -> Formula:
         raise CrdError(
             'A formula needs the outcome, then "~", then the terms: gifts ~ sender(game).'
         )
-    if len(text) > limits.MOST_FORMULA_CHARACTERS:
-        raise CrdError(
-            f"The formula has over {limits.MOST_FORMULA_CHARACTERS:,} characters. Shorten it."
-        )
     return _parse(text)
 
 
 @lru_cache(maxsize=256)
 def _parse(text: str) -> Formula:
-    from formulaic.errors import FormulaicError
-    from formulaic.parser import DefaultFormulaParser
-
-    masked, names = _mask(text)
-    left, _, right = masked.partition("~")
-    if not re.fullmatch(r"\s*v\d+\s*", left):
-        raise CrdError(
-            'Left of "~" must stand the name of the counts, alone. Put a name that has spaces '
-            "in back quotes: `food gifts` ~ sender(game)."
-        )
-    try:
-        if "~" in right or not right.strip():
-            raise SyntaxError
-        parser = DefaultFormulaParser()
-        if _most_terms(parser.get_ast(right)) > 10 * limits.MOST_TERMS:
-            raise CrdError(
-                f"The formula expands to over {limits.MOST_TERMS} terms. Use fewer interactions."
-            )
-        found: Any = parser.get_terms(right)
-        factors = [[factor.expr for factor in term.factors] for term in found.root]
-        terms = tuple(
-            tuple(_factor(factor, names) for factor in term) for term in factors if term != ["1"]
-        )
-    except CrdError:
-        raise
-    except (
-        FormulaicError,
-        SyntaxError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        MemoryError,
-    ):
-        raise CrdError(
-            'The formula cannot be read. Check that the brackets match and that "+" joins the '
-            "terms, as in gifts ~ sender(game) + distance. Put a name that has spaces in "
-            "back quotes."
-        ) from None
-    if not factors:
+    reader = Reader(text, "formula")
+    outcome = _outcome(reader)
+    masked, factors = _masked(reader)
+    absorbed = _absorbed(reader) if reader.take("|") else ()
+    found = _expanded(masked, reader)
+    terms = [tuple(_factor(mask, factors) for mask in term) for term in found if term != ["1"]]
+    offsets = [term for term in terms if len(term) == 1 and term[0].calls("offset")]
+    terms = [term for term in terms if term not in offsets]
+    if not terms and ["1"] not in found:
         raise CrdError(
             "The formula has no terms at all. Add one, or keep the intercept: gifts ~ 1."
         )
-    return Formula(names[left.strip()], terms, ["1"] in factors)
+    return Formula(
+        outcome,
+        tuple(terms),
+        ["1"] in found and not absorbed,
+        absorbed,
+        tuple(term[0].arguments[0] for term in offsets),
+    )
 
 
-def _mask(text: str) -> tuple[str, dict[str, str]]:
-    """Swap each column name for v0, v1, …, so that no parser ever sees a user's text."""
-    masks: dict[str, str] = {}
+def _outcome(reader: Reader) -> str:
+    first = reader.next()
+    if first.kind in ("name", "quoted") and reader.take("~"):
+        return first.text
+    if reader.sees("(", "/", "+", "*") and first.text in ("log", "log1p", "sqrt", "I", "cbind"):
+        way = "The link takes the place of a logarithm, and the exposure that of a rate."
+    elif reader.sees("/"):
+        way = "For a rate, choose what you would divide by as the exposure."
+    elif reader.sees("+"):
+        way = "To add two columns up, do so in the data."
+    else:
+        way = "Put a name that has spaces or signs in back quotes: `food gifts` ~ sender(game)."
+    raise CrdError(f'Left of "~" must stand the name of the counts, alone. {way}')
 
-    def swap(token: re.Match[str]) -> str:
-        if token["other"]:
+
+def _masked(reader: Reader) -> tuple[str, dict[str, Expression]]:
+    """The terms with v0, v1, … for their factors, so that formulaic never sees a user's text."""
+    masks: dict[Expression, str] = {}
+    pieces, depth, after_operand = [], 0, False
+    while (token := reader.peek()) != END and not (reader.sees("|") and not depth):
+        if reader.sees("|"):
+            raise CrdError(advice.RANDOM_EFFECTS)
+        if token.kind == "text":
             raise CrdError(
-                f"A formula cannot hold the character {token['other']!r}. If it is part of a "
-                "name, put the name in back quotes, such as `weight (kg)`."
+                f"Quotes mark a value, as in I(k == 'a'). Write a column as {quote(token.text)}."
             )
-        if token["call"]:
-            if token["name"] == "offset":
-                raise CrdError(
-                    "An offset does not go in the formula. Choose its column as the exposure or "
-                    "the offset."
-                )
-            if token["name"] not in (known := NODE_TERMS | TRANSFORMS):
-                raise CrdError(
-                    f'A formula cannot use the function "{token["name"]}". '
-                    f"{suggestion(token['name'], known)}"
-                )
-            return f"{token['name']}("
-        name = token["name"] or (token["quoted"] or "").replace("``", "`")
-        if name:
-            return f" {masks.setdefault(name, f'v{len(masks)}')} "
-        return " " if token[0].isspace() else token[0].replace("^", "**")
+        if after_operand and reader.sees(*COMPARISONS, *LOGIC, "in"):
+            raise CrdError(
+                'A condition needs I() around it, as in I(km > 5), and "+" joins the terms. To '
+                "fit only some dyads, choose a subset (where)."
+            )
+        if reader.sees(*_OPERATORS) or (after_operand and depth and reader.sees(")")):
+            depth, after_operand = depth - reader.sees(")"), reader.sees(")")
+            pieces.append(reader.next().text)
+        elif after_operand or (token.kind == "symbol" and token.text != "("):
+            raise reader.unreadable()
+        elif reader.take("("):
+            depth += 1
+            pieces.append("(")
+        else:
+            factor, after_operand = reader.factor(), True
+            number = factor.kind == "number"
+            pieces.append(factor.text if number else masks.setdefault(factor, f"v{len(masks)}"))
+    if depth or not after_operand:
+        raise reader.unreadable()
+    return " ".join(pieces), {mask: factor for factor, mask in masks.items()}
 
-    return _TOKEN.sub(swap, text), {mask: name for name, mask in masks.items()}
+
+def _absorbed(reader: Reader) -> tuple[str, ...]:
+    roles = [reader.take(*ABSORBABLE)]
+    while reader.take("+"):
+        roles.append(reader.take(*ABSORBABLE))
+    if not all(roles) or reader.peek() != END or ("node" in roles and len(set(roles)) > 1):
+        raise CrdError(
+            'After "|" can stand only sender + receiver, sender or receiver, or node in an '
+            "undirected network, whatever your columns are called. For a term for each value of "
+            'another column, write C(x) before the "|".'
+        )
+    return tuple(role for role in ABSORBABLE if role in roles)
+
+
+def _expanded(masked: str, reader: Reader) -> list[list[str]]:
+    """Each term's factors; the intercept is ["1"]."""
+    # Importing formulaic takes longer than most fits, and a plain sum needs no algebra.
+    if plain := _PLAIN_SUM.fullmatch(masked):
+        terms: dict[frozenset[str], list[str]] = {frozenset("1"): ["1"]}
+        for term in masked.removesuffix(" - 1").split(" + "):
+            factors = list(dict.fromkeys(term.split(" : ")))
+            terms.setdefault(frozenset(factors), factors)
+        return list(terms.values())[bool(plain["bare"]) :]
+    from formulaic.errors import FormulaicError
+    from formulaic.parser import DefaultFormulaParser
+
+    try:
+        parser = DefaultFormulaParser()
+        if _most_terms(parser.get_ast(masked)) > 10 * limits.MOST_TERMS:
+            raise CrdError(
+                f"The formula expands to over {limits.MOST_TERMS} terms. Use fewer interactions."
+            )
+        found: Any = parser.get_terms(masked)
+        return [[factor.expr for factor in term.factors] for term in found.root]
+    except CrdError:
+        raise
+    except (FormulaicError, SyntaxError, ValueError, TypeError, AttributeError, RecursionError):
+        if number := re.search(r"(?<!\*\* )(?<!\S)(?![01](?!\S))\d\S*", masked):
+            raise _not_a_term(number[0]) from None
+        raise reader.unreadable() from None
 
 
 def _most_terms(node: Any) -> float:
@@ -185,42 +167,27 @@ def _most_terms(node: Any) -> float:
     sizes, symbol = [min(_most_terms(each), 1e6) for each in node.args], node.operator.symbol
     if symbol == "**":
         if sizes[0] == 1:
-            raise CrdError("A power of one term needs I() around it, as in I(km^2).")
+            raise CrdError(advice.POWER)
         return max(sizes[0], 2) ** min(int(node.args[1].token), 30)
     if symbol in ("*", ":"):
         return sizes[0] * sizes[1] + (symbol == "*") * sum(sizes)
     return sum(sizes)
 
 
-def _factor(code: str, names: dict[str, str]) -> Expression:
-    factor = _checked(ast.parse(code.strip(), mode="eval").body, names, 0)
-    if factor.kind == "number":
-        raise CrdError(
-            f"The number {factor} is not a term. Put arithmetic inside I(), as in I(km / 2)."
-        )
-    return factor
+def _factor(mask: str, factors: dict[str, Expression]) -> Expression:
+    if mask not in factors:
+        raise _not_a_term(mask)
+    return factors[mask]
 
 
-def _checked(node: ast.expr, names: dict[str, str], depth: int) -> Expression:
-    """Copy the allowed shapes of syntax into an `Expression`, and refuse all others."""
+def _not_a_term(number: str) -> CrdError:
+    return CrdError(
+        f"The number {number} is not a term. Put arithmetic inside I(), as in I(km / 2)."
+    )
 
-    def call(text: str, *arguments: ast.expr) -> Expression:
-        return Expression(
-            "call", text, tuple(_checked(each, names, depth + 1) for each in arguments)
-        )
 
-    if depth < DEEPEST:
-        match node:
-            case ast.Name(id=mask) if mask in names:
-                return Expression("name", names[mask])
-            case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
-                return Expression("number", repr(value))
-            case ast.UnaryOp(op=ast.USub(), operand=operand):
-                return call("-", operand)
-            case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
-                return call(OPERATORS[type(op)], left, right)
-            case ast.Call(func=ast.Name(id=function), args=[argument], keywords=[]) if (
-                function in NODE_TERMS or function in TRANSFORMS
-            ):
-                return call(function, argument)
-    raise SyntaxError
+def parse_condition(text: str) -> Expression:
+    """The `where` of a fit."""
+    if not isinstance(text, str):
+        raise CrdError("Give the condition as text, such as \"sender(sex) == 'f'\".")
+    return Reader(text, "condition").whole()

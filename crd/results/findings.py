@@ -9,7 +9,7 @@ import numpy as np
 from crd.errors import CrdError, joined
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
-from crd.formula.design import Column
+from crd.formula.coding import Column
 from crd.formula.parsing import Formula
 from crd.formula.profiles import leaves
 from crd.results.inference import coefficient_table, eta_correlations

@@ -13,8 +13,15 @@ class Labels:
     terms: Mapping[str, str] = field(default_factory=dict)
     nodes: Mapping[str, str] = field(default_factory=dict)
 
+    def own(self, key: str) -> str:
+        """The user's label, or "". As in a formula, letter case need not match."""
+        if key in self.terms:
+            return self.terms[key]
+        alike = [text for each, text in self.terms.items() if each.casefold() == key.casefold()]
+        return alike[0] if len(alike) == 1 else ""
+
     def column(self, name: str) -> str:
-        return self.terms.get(name) or name_words(name)
+        return self.own(name) or name_words(name)
 
     def node(self, node_id: object) -> str:
         return self.nodes.get(str(node_id)) or str(node_id)

@@ -1,0 +1,65 @@
+"""The outcome: its values, and keeping it out of the covariates and the subset."""
+
+from dataclasses import replace
+
+from crd.errors import CrdError
+from crd.estimation.arrays import Vector
+from crd.formula.expressions import Expression
+from crd.formula.values import Rows
+from crd.network import columns
+from crd.network.record import NetworkRecord, counts, pair_column
+
+
+def outcome_counts(network: NetworkRecord, name: str, rows: Rows) -> Vector:
+    """The counts in these rows, whatever stands in the others."""
+    if isinstance(rows, slice):
+        return counts(network, name)
+    name, waves = pair_column(network, name), network.waves
+    part = replace(
+        network,
+        sender=network.sender[rows],
+        receiver=network.receiver[rows],
+        columns=network.columns[[name]].take(rows),
+        unlisted=None if network.unlisted is None else network.unlisted[rows],
+        lines=None if network.lines is None else network.lines[rows],
+        waves=waves and replace(waves, of_row=waves.of_row[rows]),
+    )
+    return counts(part, name)
+
+
+def tied_to_outcome(network: NetworkRecord, outcome: str) -> dict[str, str]:
+    """The pair columns that hold the outcome or a part of it, and how."""
+    outcome = columns.find(outcome, network.pair_columns) or outcome
+    found, layers = {outcome: "is the outcome"}, network.layers
+    if layers and outcome in layers.names:
+        found[layers.total] = f'is the sum of all kinds of tie, and holds the outcome "{outcome}"'
+    elif layers and outcome == layers.total:
+        found |= dict.fromkeys(layers.names, f'is a part of the outcome "{outcome}"')
+    return found
+
+
+def outcome_within(expression: Expression, network: NetworkRecord, outcome: str) -> str:
+    """How the expression reads the outcome, as the start of a sentence; "" if it does not."""
+    tied = tied_to_outcome(network, outcome)
+    for name in sorted(expression.pair_names):
+        if (column := columns.find(name, network.pair_columns)) in tied:
+            return f'"{column}" {tied[str(column)]}'
+    return ""
+
+
+def require_no_reverse_outcome(
+    expression: Expression, network: NetworkRecord, outcome: str
+) -> None:
+    for each in expression.walk():
+        if each.calls("reverse") and (how := outcome_within(each, network, outcome)):
+            raise CrdError(
+                f"{how}, so {each} cannot be in the model: the count from j to i is correlated "
+                "with the error of i to j, and would bias every coefficient. Remove it. The "
+                "reciprocity η₂ already says how far the two directions go together."
+            )
+
+
+def require_not_the_outcome(factor: Expression, network: NetworkRecord, outcome: str) -> None:
+    require_no_reverse_outcome(factor, network, outcome)
+    if how := outcome_within(factor, network, outcome):
+        raise CrdError(f"{how}, so it cannot also be a covariate. Remove that term.")
