@@ -1,6 +1,10 @@
-"""The app's speed and memory in Chromium: `python -m benchmarks.app_speed`."""
+"""The app's speed and memory in Chromium: `python -m benchmarks.app_speed [PART …]`.
+
+The parts are redraw, large and crowd. With none named, all three run.
+"""
 
 import itertools
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -28,12 +32,12 @@ CLICK_TO_REDRAW = """async ([at, keys]) => {
     await frame();
     return performance.now() - start;
 }"""
-OUR_FIGURES = ["coefficient_intervals", "eta_bars", "expected_counts"]
+OUR_FIGURES = ["coefficient_intervals", "eta_bars"]
 VISITORS = 10
 ROUNDS = 40
 
 
-def redraw(browser: Any) -> None:
+def redraw(browser: Any, folder: Path) -> None:
     """Each click gives a model that has not been fitted before."""
     times: dict[str, list[float]] = {"ours": [], "bare": []}
     with server() as (ours, _), server(script=ROOT / "benchmarks" / "bare_page.py") as (bare, _):
@@ -106,12 +110,16 @@ def crowd(browser: Any, folder: Path) -> None:
         )
 
 
-def main() -> None:
+PARTS = {part.__name__: part for part in (redraw, large, crowd)}
+
+
+def main(names: list[str]) -> None:
+    if not set(names) <= set(PARTS):
+        sys.exit(__doc__)
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        redraw(browser)
-        large(browser, Path(folder))
-        crowd(browser, Path(folder))
+        for name in names or PARTS:
+            PARTS[name](browser, Path(folder))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

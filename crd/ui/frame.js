@@ -33,3 +33,17 @@ window.crdCookie ??= (() => {
     }
   };
 })();
+
+// In the sidebar, Tab goes from one control to the next. Shift+Tab still stops at each help icon,
+// chosen term and clearing cross, so all stay within reach of the keyboard.
+if (!window.crdTab) {
+  window.crdTab = ({ key, shiftKey }) => {
+    if (key !== "Tab" || shiftKey) return;
+    const extras = [...document.querySelectorAll(`[data-testid=stSidebar]
+      :is([data-testid=stTooltipIcon] button[aria-label^=Help], [data-tag], button[aria-label^=Clear])`)]
+      .filter((each) => each.tabIndex === 0 && each !== document.activeElement);
+    extras.forEach((each) => { each.tabIndex = -1; });
+    setTimeout(() => extras.forEach((each) => { each.tabIndex = 0; }));
+  };
+  window.addEventListener("keydown", window.crdTab, true);
+}
