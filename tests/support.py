@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -171,3 +172,16 @@ def literal_kinds(dyads):
         return S
     together = dyads.wave[:, None] == dyads.wave
     return np.concatenate([S * together, S * ~together])
+
+
+@cache
+def study_fit(case):
+    """The fit of one of the reference studies."""
+    expected = STUDY_REFERENCE[case]
+    options = {
+        name: STUDIES / value if name in ("nodes", "receivers") else value
+        for name, value in expected["read"].items()
+    }
+    network = crd.read_network(STUDIES / Path(expected["data"]).name, **options)
+    model = {name: expected.get(name) for name in ("exposure", "where")}
+    return crd.fit(expected["formula"], network, **model)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crd.diagnostics.check import Check, excess_variance, scaled_residuals
-from crd.estimation.arrays import Codes, Vector, weights_between
+from crd.estimation.arrays import Codes, Vector, totals, weights_between
 from crd.estimation.waves import numbered
 from crd.network.ties import binned_matrix
 from crd.results.face import Result, result_record
@@ -19,7 +19,7 @@ SOLVED_WHOLE_UP_TO = 200
 def _within_node_residuals(result: ResultRecord) -> tuple[Codes, Codes, Vector]:
     """For each pair, in the order of the ids: what is left once each node's level is taken out."""
     _, dyads, of_row = result.fit.problem.dyads.parts()
-    y, mean = (np.bincount(of_row, each) * 1.0 for each in (result.fit.problem.y, result.fit.mean))
+    y, mean = (totals(of_row, each) for each in (result.fit.problem.y, result.fit.mean))
     n = dyads.n_nodes
     for end in (dyads.sender, dyads.receiver) * 4:
         observed, expected = (np.bincount(end, each, n) + 0.5 for each in (y, mean))
@@ -27,7 +27,7 @@ def _within_node_residuals(result: ResultRecord) -> tuple[Codes, Codes, Vector]:
     residuals = (y - mean) / np.sqrt(0.1 + mean + excess_variance(y, mean) * mean**2)
     ends = np.argsort(result.node_order)[[dyads.sender, dyads.receiver]]
     cells, pair = numbered(ends.min(axis=0) * n + ends.max(axis=0))
-    return cells // n, cells % n, np.bincount(pair, residuals) * 1.0
+    return cells // n, cells % n, totals(pair, residuals)
 
 
 def _leading(first: Codes, second: Codes, residuals: Vector, n: int) -> tuple[float, Vector]:

@@ -58,6 +58,11 @@ def weights_between(first: Codes, second: Codes, weight: Vector, shape: tuple[in
     return dense.reshape(shape)
 
 
+def totals(codes: Codes, values: Vector, size: int = 0) -> Vector:
+    """The sum of the values for each code."""
+    return np.bincount(codes, values, size).astype(float, copy=False)
+
+
 def take_rows(X: Matrix, rows: Codes) -> Matrix:
     # `take` is the faster, but first copies the whole of an array that is not in row order.
     return X.take(rows, axis=0) if X.flags.c_contiguous else X[rows]

@@ -59,7 +59,7 @@ def jackknife(fit: Fit) -> Jackknife:
         # A node that holds well under all of the information in every direction loses none.
         shares = bread @ own
         if np.einsum("kab,kba->k", shares, shares).max() < 0.9:
-            steps = np.linalg.solve(information - own, scores)[..., 0]
+            steps = np.linalg.solve(information - own, scores)[..., 0].astype(float)
             return steps, np.empty((0, len(scale))), np.empty(0, dtype=int)
         values, vectors = np.linalg.eigh(information - own)
         lost = values < LOST

@@ -9,6 +9,7 @@ from scipy.special import expit, log_expit, logit
 
 from crd.estimation.arrays import Vector
 
+# Only the exponential link has constant derivatives, 1 and 0, and gives them as plain numbers.
 Curve: TypeAlias = tuple[Vector, Vector | float, Vector | float]
 
 

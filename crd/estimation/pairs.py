@@ -210,7 +210,10 @@ class Pairs:
         ]
         nodes_by_nodes = np.einsum("rnp,efnsp->erfs", U[0], np.reshape(spread, (2, 2, n, 2, p)))
         traces[2:, 2:] = nodes_by_nodes.reshape(4, 4)
-        of_U, of_V = (_six_moments(*moments[at], sums[at, 0]) for at in range(2))
+        of_U, of_V = (
+            _six_moments(own, back, each[0])
+            for (own, back), each in zip(moments, sums, strict=True)
+        )
         return Adjustment(traces, of_U, of_V), sums[:, 0]
 
 

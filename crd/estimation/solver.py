@@ -147,9 +147,11 @@ def _derivatives(
             weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
         return objective, score, X.T @ (X * weight[:, None]) if known is None else 0.0
 
-    objective, score, information = map(
-        sum, zip(*each_of(of_block, list(blocks(len(rows.y)))), strict=True)
-    )
+    objective, score, information = 0.0, np.zeros(len(params)), np.zeros((len(params),) * 2)
+    for more_objective, more_score, more in each_of(of_block, list(blocks(len(rows.y)))):
+        objective += more_objective
+        score += more_score
+        information += more
     return objective, score, information if known is None else known
 
 

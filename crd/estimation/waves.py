@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from crd.estimation.arrays import Codes, Matrix, Vector
+from crd.estimation.arrays import Codes, Matrix, Vector, totals
 from crd.estimation.lazy import lazy
 from crd.estimation.pairs import Adjustment, Pairs
 from crd.estimation.stars import Stars
@@ -73,7 +73,7 @@ class WavePairs:
         return self.pooled.pair_gram(*self._pool(X, weight))
 
     def pair_sums(self, v: Vector) -> Vector:
-        overall = self.pooled.pair_sums(np.asarray(np.bincount(self.dyad, v), dtype=float))
+        overall = self.pooled.pair_sums(totals(self.dyad, v))
         return _within_and_across(self.apart.pair_sums(v), overall)
 
     @lazy
@@ -103,9 +103,9 @@ class WavePairs:
         one = against(self._pooled_parts(X, left, middle, U_sums), V).T
         other = against(self._pooled_parts(X, right, middle, V_sums), U)
         overall = against(np.array([(mass * each).ravel() for each in self.pooled.parts(U)]), V).T
-        ones = np.ones(len(U))
+        ones, mix = np.ones(len(U)), self.apart.recipes
         return Adjustment(
             np.block([[within.traces, one], [other, overall]]),
             np.concatenate([within.left_moments, self.pooled.parts_of_moments(U, ones)]),
             np.concatenate([within.right_moments, self.pooled.parts_of_moments(V, ones)]),
-        ).mixed(np.kron([[1, 0], [-1, 1]], self.apart.recipes))
+        ).mixed(np.block([[mix, 0 * mix], [-mix, mix]]))

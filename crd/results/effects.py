@@ -120,4 +120,4 @@ def _shares(design: Design, members: list[int], term: str, block: Matrix) -> Vec
         return alone @ block / (alone @ alone) if alone.any() else np.full(len(members), np.nan)
     if np.count_nonzero(block.any(axis=0)) > 1 or len(members) == 1:
         raise CrdError(f'The model has "{term}" only with the wave. Add it on its own too.')
-    return block.any(axis=0) * (1.0 if block.any() else np.nan)
+    return np.where(block.any(axis=0), 1.0, 0.0 if block.any() else np.nan)

@@ -6,7 +6,7 @@ import crd
 from crd import comparison
 from crd.simulation import LogNormal
 from crd.simulation.designs import all_dyads
-from tests.support import close, random_network
+from tests.support import STUDIES, close, random_network
 
 
 def fitted_with(eta, seed, n=60):
@@ -94,3 +94,37 @@ def test_nesting_does_not_depend_on_how_an_interaction_is_spelled(village):
         for terms in ("association:weak_kin", "weak_kin*association")
     )
     assert comparison.nested_test(small, large)["df"] == 2
+
+
+def test_a_fit_is_nested_in_one_that_codes_its_terms_in_another_way(village):
+    def fitted(right):
+        return crd.fit(f"gifts ~ {right}", village, vcov="adjusted")
+
+    plain = fitted("log_distance + I(log_distance^2)").wald_test("I(log_distance ** 2)")
+    close(comparison.nested_test(fitted("log_distance"), fitted("poly(log_distance, 2)")), plain)
+
+
+def test_two_groups_of_one_study_are_two_networks():
+    troops = crd.read_network(
+        STUDIES / "troop_log.csv", STUDIES / "troop_animals.csv", groups="troop", layer="behaviour"
+    )
+    cliff, rest, whole = (
+        crd.fit("groom ~ same(family)", troops, where=where)
+        for where in ("troop == 'Cliff'", "troop != 'Cliff'", None)
+    )
+    assert comparison.eta_difference(cliff, rest)["p_value"].between(0.01, 1).all()
+    with pytest.raises(crd.CrdError, match="same network"):
+        comparison.eta_difference(cliff, whole)
+    assert "Cliff" in comparison.table({"Cliff": cliff, "All": whole}).loc["Subset", "Cliff"]
+
+
+def test_absorbed_terms_are_neither_tested_nor_cross_validated(village):
+    plain, small, large = (
+        crd.fit(f"gifts ~ log_distance{rest}", village, vcov="guarded")
+        for rest in ("", " | sender + receiver", " + association | sender + receiver")
+    )
+    close(comparison.nested_test(small, large)["p_value"], large.pvalues["association"])
+    with pytest.raises(crd.CrdError, match="cannot be tested"):
+        comparison.nested_test(plain, large)
+    with pytest.raises(crd.CrdError, match="cannot be cross-validated"):
+        comparison.cross_validate({"Absorbed": small})

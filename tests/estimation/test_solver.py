@@ -142,3 +142,41 @@ def test_no_convergence_is_an_error(monkeypatch):
     monkeypatch.setattr(solver, "MOST_ITERATIONS", 1)
     with pytest.raises(crd.CrdError, match="did not converge"):
         crd.fit("y ~ x", random_network())
+
+
+@pytest.mark.parametrize("link", ["logistic", "arccot"])
+def test_a_term_whose_dyads_all_lie_at_the_ceiling_is_refused_by_name(link):
+    kin = np.arange(132) < 12
+    coin = np.random.default_rng(0).random(132) < 0.4
+    network = random_network(kin=kin, y=coin | kin, z=np.where(kin, 1, -1) * np.arange(1, 133))
+    with pytest.raises(crd.CrdError, match=r'every dyad with "kin" = 1 lies at the ceiling'):
+        crd.fit("y ~ x + kin", network, link=link)
+    split = random_network(y=lambda table: table["x"] > 0.2)
+    with pytest.raises(crd.CrdError, match=r'with "x".*at the ceiling'):
+        crd.fit("y ~ x", split, link=link)
+    assert crd.fit("y ~ x", network, link=link).bse.max() < 1
+
+
+@pytest.mark.parametrize("link", ["exp", "logistic"])
+@pytest.mark.parametrize("powers", [2, 3])
+def test_powers_of_a_year_give_the_fit_of_the_centred_year(link, powers):
+    since = np.arange(132) % 9
+    network = random_network(yr=2000 + since, since=since)
+    raw, centred = (
+        crd.fit(
+            f"y ~ x + {' + '.join(f'I({name}^{k + 1})' for k in range(powers))}", network, link=link
+        )
+        for name in ("yr", "since")
+    )
+    for method in ("exchangeable", "adjusted", "guarded", "jackknife", "independent", "poisson"):
+        one, other = raw.with_vcov(method), centred.with_vcov(method)
+        close(one.tidy().iloc[[1, -1], 2:4], other.tidy().iloc[[1, -1], 2:4], 1e-5, 0)
+        close(
+            one.predict()[["mean", "lower", "upper"]], other.predict()[["mean", "lower", "upper"]]
+        )
+    close(
+        crd.evaluate("y ~ yr + I(yr^2)", network, crd.fit("y ~ yr + I(yr^2)", network).params).eta,
+        crd.fit("y ~ since + I(since^2)", network).eta,
+    )
+    with pytest.raises(crd.CrdError, match="collinear"):
+        crd.fit("y ~ yr + I(yr^2) + I(since^2)", network)

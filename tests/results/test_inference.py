@@ -101,3 +101,26 @@ def test_a_large_network_leaves_out_groups_and_reports_progress():
 
 def test_a_term_that_rests_on_one_pair_does_not_stop_the_eta_intervals(village):
     assert crd.fit("gifts ~ pair_1_25", village).eta_intervals()["failed_refits"].max() == 0
+
+
+def test_a_guarded_term_that_rests_on_one_node_gets_the_adjusted_interval_and_a_notice(village):
+    result = crd.fit("gifts ~ pair_1_25 + sender(game)", village, vcov="guarded")
+    assert result.bse["pair_1_25"] == pytest.approx(result.with_vcov("adjusted").bse["pair_1_25"])
+    assert result.notices[-1].startswith('"pair_1_25" cannot be estimated without one')
+    close(
+        result.bse["sender(game)"],
+        crd.fit("gifts ~ sender(game)", village, vcov="guarded").bse.iloc[1],
+        0.05,
+    )
+
+
+def test_a_guarded_prediction_bounds_its_own_contrast(network):
+    """With the covariate measured from a point, the intercept is the prediction at that point."""
+    curve = crd.fit("y ~ x", network, vcov="guarded").predict("x").iloc[-1]
+    moved = crd.fit(f"y ~ I(x - {curve['value']})", network, vcov="guarded")
+    close(curve[["lower", "upper"]], np.exp(moved.conf_int().iloc[0]))
+
+
+def test_a_term_is_tested_whatever_the_order_of_its_factors(network):
+    result = crd.fit("y ~ x * sender(g)", network)
+    close(result.wald_test("sender(g):x"), result.wald_test("x:sender(g)"))
