@@ -20,6 +20,7 @@ FAULTS = {
     "uneven variance": ("variance",),
     "twin covariates": ("collinearity",),
 }
+SPLIT_HALF_NETWORKS = 40
 
 
 def planted(fault: str | None, seed: int) -> crd.Result:
@@ -37,6 +38,8 @@ def planted(fault: str | None, seed: int) -> crd.Result:
         mean *= np.where(i % 3 == j % 3, 2.2, 0.4)
     if fault == "dominant node":
         mean *= np.where(i == 5, 8, 1)
+    if fault == "own slopes":
+        mean *= np.exp(rng.normal(0, 0.4, NODES)[i] * u)
     if fault == "extra zeros":
         mean *= rng.random(len(mean)) < 0.7
     if fault == "uneven variance":
@@ -65,6 +68,17 @@ def main() -> None:
                 ]
             )
             print(f"| `{name}` | {fault} | {fired:.0%} | {quiet[name].mean():.0%} |", flush=True)
+    for vcov in ("adjusted", "guarded"):
+        wrong, right = (
+            np.mean(
+                [
+                    not crd.diagnostics.replication(planted(fault, seed).with_vcov(vcov)).passed
+                    for seed in range(SPLIT_HALF_NETWORKS)
+                ]
+            )
+            for fault in ("own slopes", None)
+        )
+        print(f"| `replication`, `{vcov}` | own slopes | {wrong:.0%} | {right:.0%} |", flush=True)
 
 
 if __name__ == "__main__":

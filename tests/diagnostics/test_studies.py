@@ -88,8 +88,8 @@ def test_the_split_half_test_gives_the_reference_shares_for_sheep():
 
 def test_the_split_half_test_tells_plain_poisson_from_guarded_on_a_true_model():
     result = crd.fit("y ~ sender(a) + x", random_network(n=30), vcov="poisson")
-    assert not diagnostics.replication(result, splits=60).passed
-    assert diagnostics.replication(result.with_vcov("guarded"), splits=60).passed
+    assert not diagnostics.replication(result).passed
+    assert diagnostics.replication(result.with_vcov("guarded")).passed
     with pytest.raises(crd.CrdError, match="at least 24 nodes"):
         diagnostics.replication(crd.fit("y ~ x", random_network(n=23)))
 
