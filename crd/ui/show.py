@@ -1,5 +1,6 @@
 """Text, tables and figures. All text goes out as escaped HTML, so none is ever read as Markdown."""
 
+import string
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from crd.ui.controls import in_app_words
 
 MOST_ROWS = 200
 MOST_CELLS = 6000
+_NO_MARKS = str.maketrans(dict.fromkeys(string.punctuation, " "))
 
 
 @cache
@@ -30,6 +32,11 @@ def frame(calls: str, news: str) -> None:
     st.html(f"<style>{_asset('style.css')}</style>")
     box = f'<div class="crd box warning" role="status">{escape(news)}</div>' * bool(news)
     st.html(f"{box}<script>{_asset('frame.js')}{calls}</script>", unsafe_allow_javascript=True)
+
+
+def label(text: str) -> str:
+    """A user's words for a widget's label, which is Markdown: without the marks that it reads."""
+    return " ".join(text.translate(_NO_MARKS).split())
 
 
 def title(text: str, under: str = "") -> None:

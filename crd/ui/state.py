@@ -16,6 +16,7 @@ from crd.results.fitting import fit
 from crd.sharing.analysis import Analysis, model_arguments, same_model
 from crd.ui import opening
 from crd.ui.visit import Fitted, Visit
+from crd.words.labels import Labels
 
 T = TypeVar("T")
 
@@ -36,6 +37,10 @@ def visit() -> Visit:
 
 def analysis() -> Analysis:
     return visit().analysis
+
+
+def labels() -> Labels:
+    return Labels(analysis().labels, analysis().node_labels)
 
 
 def slot(of: Analysis) -> str:
@@ -180,8 +185,8 @@ def result(of: Analysis) -> Result:
     return found[labelled]
 
 
-def _wording(*labels: Mapping[str, str]) -> Hashable:
-    return tuple(frozenset(each.items()) for each in labels)
+def _wording(*tables: Mapping[str, str]) -> Hashable:
+    return tuple(frozenset(each.items()) for each in tables)
 
 
 def _trim(fits: dict[tuple[Hashable, ...], Fitted]) -> None:
