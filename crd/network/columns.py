@@ -62,6 +62,10 @@ NOT_COUNT_WORDS = frozenset(
         "duration",
     ]
 )
+# One whose name ends in one of these is not the counts.
+NO_COUNT_WORDS = frozenset(["id", "row", "index", "code", "year", "yr", "date", "timestamp"])
+# So few counts can be equal, or run 1, 2, 3, by chance.
+FEW_ROWS = 8
 
 
 def name_key(name: object) -> str:
@@ -102,6 +106,8 @@ def standard(column: pd.Series) -> pd.Series:
         column = column.map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
         if pd.api.types.infer_dtype(column) in _NUMERIC_OBJECTS:
             return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), column.index)
+    if isinstance(column.dtype, pd.CategoricalDtype) and _keeps_spellings(column):
+        return column
     codes, values = pd.factorize(column)
     texts = pd.Categorical([label(value) or None for value in values] + [None])
     if isinstance(column.dtype, pd.CategoricalDtype):
@@ -111,6 +117,7 @@ def standard(column: pd.Series) -> pd.Series:
 
 
 _NUMERIC_OBJECTS = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 def spelled(texts: pd.Series) -> pd.Series:
@@ -119,6 +126,32 @@ def spelled(texts: pd.Series) -> pd.Series:
     A standard column of categories is never ordered, so that flag marks these.
     """
     return texts.astype("category").cat.as_ordered()
+
+
+def all_numbers(texts: Iterable[object]) -> bool:
+    return all(isinstance(text, str) and _NUMBER.fullmatch(text) for text in texts)
+
+
+def spellings_collide(texts: pd.Index) -> bool:
+    """Whether two of these numbers differ only in how they are written."""
+    return len(set(map(float, texts))) < len(texts)
+
+
+def _keeps_spellings(column: pd.Series) -> bool:
+    texts = column.cat.categories
+    return bool(column.cat.ordered) and all_numbers(texts) and spellings_collide(texts)
+
+
+def categories(column: pd.Series) -> pd.Series:
+    """A standard column as the categories in use, numbers and spelled numbers in their order."""
+    if is_numeric(column):
+        codes, values = pd.factorize(column, sort=True)
+        return pd.Series(pd.Categorical.from_codes(codes, list(map(label, values))), column.index)
+    column = column.cat.remove_unused_categories()
+    if is_spelled(column):
+        order = sorted(column.cat.categories, key=lambda text: (float(text), text))
+        return column.cat.reorder_categories(order, ordered=False)
+    return column
 
 
 def is_spelled(column: pd.Series) -> bool:
@@ -155,10 +188,13 @@ class Candidate:
 
     unnamed: bool
     unlikely: bool
+    constant: bool
     fractional: bool
     binary: bool
     position: int
     name: str
+    # A date, year, id, row number or constant: the outcome only if the user says so.
+    no_count: bool = False
 
 
 def outcome_candidates(table: pd.DataFrame) -> list[Candidate]:
@@ -170,17 +206,42 @@ def outcome_candidates(table: pd.DataFrame) -> list[Candidate]:
             continue
         values = numbers(sample)
         values = values[np.isfinite(values)] if np.isfinite(values).any() else np.array([-1.0])
-        # Dates and timestamps are whole numbers too, but all are huge and of one size.
-        dated = values.min() > max(1e7, values.max() / 2)
+        no_count = not named and _is_no_count(name, table[name], values)
         worded = bool(
             NOT_COUNT_WORDS.intersection(words_of(name))
         ) and not COUNT_NAMES.intersection(words_of(name))
-        unlikely = not named and bool(worded or dated or (values < 0).mean() > 0.1)
+        unlikely = not named and bool(worded or no_count or (values < 0).mean() > 0.1)
         fractional = bool(np.mean((values >= 0) & (values % 1 == 0)) <= 0.9)
+        constant = not named and len(values) > 1 and _is_constant(table[name], values)
+        binary = bool(values.max() <= 1)
         found.append(
-            Candidate(not named, unlikely, fractional, bool(values.max() <= 1), position, name)
+            Candidate(not named, unlikely, constant, fractional, binary, position, name, no_count)
         )
     return sorted(found)
+
+
+def _is_constant(column: pd.Series, sample: Vector) -> bool:
+    return bool(sample.min() == sample.max()) and column.nunique() == 1
+
+
+def are_years(values: Vector) -> bool:
+    whole = len(values) > 0 and not (values % 1).any()
+    return whole and bool(values.min() >= 1800 and values.max() <= 2100)
+
+
+def _is_no_count(name: str, column: pd.Series, sample: Vector) -> bool:
+    """Dates, years, ids, row numbers and constants are whole numbers too."""
+    words = words_of(name)
+    if NO_COUNT_WORDS.intersection(words[-1:]) and not {"per", "last", *COUNT_NAMES} & set(words):
+        return True
+    # Dates and timestamps are all huge, and of one size.
+    if sample.min() > max(1e7, sample.max() / 2) or are_years(sample):
+        return True
+    if len(column) <= FEW_ROWS:
+        return False
+    numbered = bool((np.diff(numbers(column.iloc[:5000])) == 1).mean() > 0.9)
+    # A column of zeros or ones says the same as its rows do.
+    return numbered or (sample[0] not in (0, 1) and _is_constant(column, sample))
 
 
 def outcome_notice(candidates: list[Candidate], taken: str) -> list[str]:
@@ -188,7 +249,7 @@ def outcome_notice(candidates: list[Candidate], taken: str) -> list[str]:
     rivals = [
         each.name
         for each in candidates
-        if each.name != taken and not (each.fractional or each.binary)
+        if each.name != taken and not (each.fractional or each.binary or each.no_count)
     ]
     if not rivals:
         return []

@@ -1,20 +1,26 @@
-"""Rows of (sender, receiver, values) → one row for each dyad."""
+"""Rows of (sender, receiver, values) → one row for each dyad, and back."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from crd import limits
-from crd.errors import CrdError, choose, counted, listing, suggestion
-from crd.estimation.arrays import Codes, Vector
-from crd.estimation.dyads import require_enough_nodes
-from crd.estimation.structures import one_mode
-from crd.network import columns, ids
-from crd.network.nodes import node_table, positions
+from crd.errors import CrdError, choose, counted
+from crd.estimation.arrays import Codes
+from crd.network import columns, layers, rules
+from crd.network.completion import complete, with_shared_values
+from crd.network.dates import PERIODS
+from crd.network.groups import group_codes, within_groups
+from crd.network.listing import Listing, column_name, listed, with_outcome
+from crd.network.placing import Request, placed
+from crd.network.questions import Interview
 from crd.network.record import NetworkRecord
-from crd.network.repeats import merge_repeats
-from crd.network.rows import cell_numbers, marked, noted, with_rows
+from crd.network.repeats import Summing, merge_repeats
+from crd.network.rows import blank_in, crossed, noted, reverse_rows, slots, with_rows
+from crd.network.waves import PRESENT, wave_values, without_the_absent
 
 ABSENT = {"zero": "Zero: nothing passed", "missing": "Missing: not observed"}
 
@@ -31,68 +37,114 @@ def from_edges(
     source: str = "",
     lines: Codes | None = None,
     events: bool = False,
+    *,
+    groups: str | bool | None = None,
+    layer: str | bool | None = None,
+    wave: str | bool | None = None,
+    period: str | None = None,
+    present: str | bool | None = None,
+    two_mode: bool | None = None,
+    receivers: pd.DataFrame | None = None,
+    accept: bool = False,
+    sides: Sequence[str] | None = None,
 ) -> NetworkRecord:
     """See `Network.from_edges`. With `events`, each row counts 1 whatever its columns hold."""
     choose(ABSENT, absent, "meaning of unlisted pairs called")
-    table = columns.standard_table(edges, "The edge table")
-    limits.check_columns(table.shape[1], "The edge table")
-    names = [column_name(table, name) for name in (sender, receiver)]
-    if names[0] == names[1]:
-        raise CrdError(f'"{names[0]}" is both sender and receiver. Choose two different columns.')
-    ends = [ids.factorize(table.pop(name)) for name in names]
-    for name, (codes, labels) in zip(names, ends, strict=True):
-        if "" in labels:
-            row = int(np.argmax(codes == labels.index("")))
-            where = f"Row {row + 1}" if lines is None else f"{source}, line {lines[row]}"
-            raise CrdError(f"{where}: {name} is blank. Fill it in, or remove the row.")
-    used = {*ends[0][1], *ends[1][1]}
-    attributes = node_table(nodes, node_id, used)
-    first, second = (positions(labels, attributes.index)[codes] for codes, labels in ends)
-    require_enough_nodes(len(attributes))
+    rows = listed(edges, sender, receiver, source, lines)
+    answers = _answers(rows, {"groups": groups, "layer": layer, "wave": wave})
+    spoken_for = {name for name in answers.values() if name}
+    answers |= {"present": present, "two_mode": two_modes(two_mode, receivers)}
+    _require_a_wave_for(answers["wave"], period, present, accept)
+    interview = Interview(answers, bool(accept))
+    rows = with_outcome(rows, outcome, events, spoken_for)
 
-    values = pd.DataFrame(
-        {name: columns.standard(table[name]) for name in table}, table.index, copy=False
+    kinds = rules.kind_columns(rows, spoken_for)
+    layer = interview.settle("layer", lambda: rules.a_few_repeated_words(rows, kinds))
+    if not (rows.events or layer or kinds or _is_dated_log(rows)):
+        _require_both_ends(rows)
+    request = Request(nodes, receivers, node_id, sides, directed, absent, period)
+    network, over = placed(rows, request, interview, [str(layer)] if layer else kinds[:1])
+
+    network = within_groups(without_the_absent(_with_two_ends(network, rows)))
+    summing = Summing(rows.events, (*over, *kinds), str(layer) if layer else None)
+    network = _with_uneven_notice(_one_row_each(network, summing, absent), network, rows, interview)
+    network = complete(_with_direction_notice(network), absent)
+    network = _with_study_columns(with_shared_values(layers.with_zeros(network)), rows)
+    converted = rows.converted.notices_for(network.columns[list(network.listed_only)])
+    return replace(
+        network,
+        notices=(*interview.notices, *network.notices, *converted),
+        questions=tuple(interview.open[name] for name in ASKED if name in interview.open),
     )
-    notices: list[str] = []
-    candidates = [] if outcome or events else columns.outcome_candidates(values)
-    if outcome is not None and not events:
-        outcome = column_name(values, outcome)
-    elif candidates:
-        outcome = candidates[0].name
-        notices += columns.outcome_notice(candidates, outcome)
-    else:
-        events, outcome = True, outcome or "count"
-        values[outcome] = 1.0
-        notices.append(f'Each row is taken as one event; their number in a dyad is "{outcome}".')
-    if len(set(ends[0][1]) & set(ends[1][1])) == 0 and len(table) > 1:
-        notices.append(
-            "No node is both a sender and a receiver. If these are two kinds of thing, such as "
-            "people and places, this model does not apply: it needs one set of nodes."
+
+
+ASKED = ("two_mode", "groups", "layer", "wave", "present")
+
+
+def _answers(rows: Listing, given: dict[str, Any]) -> dict[str, Any]:
+    """The options that name a column, in the table's own spelling."""
+    answers: dict[str, Any] = {}
+    for option, name in given.items():
+        if name is None or name is False:
+            answers[option] = name
+            continue
+        if name is True or not isinstance(name, str | int):
+            raise CrdError(f"{option} needs the name of one column, or False for none.")
+        if end := columns.find(name, [end.column for end in rows.ends]):
+            raise CrdError(f'"{end}" names the nodes, so it cannot be the {option} too.')
+        # The groups may stand in the node table instead.
+        answers[option] = (
+            columns.find(name, rows.values) or str(name)
+            if option == "groups"
+            else column_name(rows.values, str(name))
         )
-    network = NetworkRecord(
-        attributes,
-        one_mode(directed),
-        outcome,
-        tuple(notices),
-        first,
-        second,
-        values,
-        listed_only=tuple(values),
-        source=source,
-        lines=lines,
-    )
-    network = merge_repeats(_without_loops(network), events)
-    return _complete(_with_direction_notice(network), absent)
+        if twice := [each for each in answers if answers[each] == answers[option]][:-1]:
+            raise CrdError(f'"{name}" cannot be both the {twice[0]} and the {option}. Choose one.')
+    return answers
 
 
-def column_name(table: pd.DataFrame, name: str) -> str:
-    found = columns.find(name, table)
-    if found is None:
-        raise CrdError(f'The edge table has no column "{name}". {suggestion(name, table)}')
-    return found
+def two_modes(two_mode: Any, receivers: pd.DataFrame | None) -> bool | None:
+    if not isinstance(two_mode, bool | np.bool_ | None):
+        raise CrdError("two_mode must be True or False.")
+    if receivers is None:
+        return None if two_mode is None else bool(two_mode)
+    if two_mode is not None and not two_mode:
+        raise CrdError(
+            "A table of receivers needs two modes. Set two_mode=True, or put all nodes in one "
+            "node table."
+        )
+    return True
 
 
-def _without_loops(network: NetworkRecord) -> NetworkRecord:
+def _require_a_wave_for(wave: Any, period: Any, present: Any, accept: bool) -> None:
+    for option, value, table in (("period", period, PERIODS), ("present", present, PRESENT)):
+        if value is None or value is False:
+            continue
+        choose(table, value, f"{option} called")
+        if not wave and not (accept and wave is None and option == "present"):
+            raise CrdError(
+                f"{option}={value!r} applies to waves. Say which column holds the dates or the "
+                "waves (the option wave)."
+            )
+
+
+def _is_dated_log(rows: Listing) -> bool:
+    return any(name in rows.converted.times for name in rows.times)
+
+
+def _require_both_ends(rows: Listing) -> None:
+    for end in rows.ends:
+        if (blank := end.codes < 0).any():
+            raise rows.blank(end.column, int(blank.argmax()))
+
+
+def _with_two_ends(network: NetworkRecord, rows: Listing) -> NetworkRecord:
+    """Leave out the rows with no partner, and the self-loops."""
+    blank = blank_in([end.codes for end in rows.ends])
+    if blank.any():
+        lacking = " or ".join(end.column for end in rows.ends if (end.codes < 0).any())
+        network = noted(network, f"{counted(int(blank.sum()), 'row')} with no {lacking} left out.")
+        network = with_rows(network, ~blank_in([network.sender, network.receiver]))
     loops = network.sender == network.receiver
     if loops.any():
         network = noted(
@@ -105,28 +157,58 @@ def _without_loops(network: NetworkRecord) -> NetworkRecord:
     return network
 
 
-def _symmetric(network: NetworkRecord, y: Vector) -> bool:
-    square = np.zeros(network.n_nodes**2)
-    square[cell_numbers(network)] = y
-    return np.array_equal(square[cell_numbers(network, reverse=True)], y, equal_nan=True)
+def _one_row_each(network: NetworkRecord, summing: Summing, absent: str) -> NetworkRecord:
+    if summing.layer is None:
+        network = merge_repeats(network, summing)
+    else:
+        network = merge_repeats(layers.with_kinds(network, summing.layer), summing)
+        # Whoever logged one kind of tie in a dyad was watching for the others too.
+        observed = absent == "zero" or summing.events or network.summed
+        network = layers.spread(network, summing.layer, 0.0 if observed else np.nan)
+    limits.check_dyads(network.n_dyads)
+    return replace(network, listed_only=network.pair_columns)
+
+
+def _with_uneven_notice(
+    network: NetworkRecord, unmerged: NetworkRecord, rows: Listing, interview: Interview
+) -> NetworkRecord:
+    """Totals over waves mislead if some dyads had fewer waves in which to count."""
+    if network.waves is not None or not rows.times:
+        return network
+    asked = interview.open.get("wave") or rules.counts_per_period(rows, [], [])
+    if asked is None:
+        return network
+    wave = pd.Series(pd.factorize(unmerged.columns[asked.recommended])[0])
+    ends = unmerged.sender, unmerged.receiver
+    if (rows.y == 0).any():
+        both_ways = ends if network.structure.directed else (np.minimum(*ends), np.maximum(*ends))
+        what, seen = "Dyads", wave.groupby(crossed(*both_ways)).nunique()
+    else:
+        what, seen = "Nodes", pd.concat([wave, wave]).groupby(np.append(*ends)).nunique()
+    if seen.min() == seen.max():
+        return network
+    return noted(
+        network,
+        f"{what} were seen for unequal numbers of waves, from {seen.min()} to {seen.max()}, so "
+        f'their totals are not comparable. With wave="{asked.recommended}" the waves stay apart.',
+    )
 
 
 def _with_direction_notice(network: NetworkRecord) -> NetworkRecord:
-    if not network.structure.directed:
+    if not network.structure.reciprocal:
         return network
     y = columns.numbers(network.columns[network.outcome])
     upward = (network.sender < network.receiver)[y > 0]
     if not len(upward):
         return network
     # More than half of all dyads must include some pair both ways.
-    few = 2 * network.n_dyads <= network.n_nodes * (network.n_nodes - 1)
-    if 2 * np.count_nonzero(upward) == len(upward) and _symmetric(network, y):
-        sign = "Every count equals the count in the other direction"
-    elif (
-        upward.all()
-        or not upward.any()
-        or (few and not marked(network)[cell_numbers(network, reverse=True)].any())
+    n_waves = 1 if network.waves is None else len(network.waves.labels)
+    few = 2 * network.n_dyads <= n_waves * network.n_nodes * (network.n_nodes - 1)
+    if 2 * np.count_nonzero(upward) == len(upward) and np.array_equal(
+        np.append(y, 0.0)[reverse_rows(network)], y, equal_nan=True
     ):
+        sign = "Every count equals the count in the other direction"
+    elif upward.all() or not upward.any() or (few and reverse_rows(network).max() < 0):
         sign = "No pair has counts listed both ways"
     else:
         return network
@@ -135,35 +217,16 @@ def _with_direction_notice(network: NetworkRecord) -> NetworkRecord:
     )
 
 
-def _complete(network: NetworkRecord, absent: str) -> NetworkRecord:
-    """Append the pairs that have no row, if they mean zero."""
-    n = network.n_nodes
-    possible = n * (n - 1) // (1 if network.structure.directed else 2)
-    extra = possible - network.n_dyads
-    if not extra:
-        return network
-    unlisted = counted(extra, "unlisted pair")
-    if absent == "missing":
-        return noted(network, f"{unlisted} of {possible:,} left out as missing.")
-    limits.check_cells(possible, len(network.pair_columns) + 1)
-    wanted = ~np.eye(n, dtype=bool) if network.structure.directed else ~np.tri(n, dtype=bool)
-    first, second = np.divmod(np.flatnonzero(wanted.ravel() & ~marked(network)), n)
-    notice = f"{unlisted} of {possible:,} counted as zero."
-    if (columns.numbers(network.columns[network.outcome]) == 0).any():
-        notice += " Other zeros are listed, so if these were not observed, declare them missing."
-    silent = network.nodes.index[
-        np.bincount(np.append(network.sender, network.receiver), minlength=n) == 0
-    ]
-    if len(silent):
-        notice += f" No row joins {listing(silent, 4)} to another node."
-    return replace(
-        noted(network, notice),
-        sender=np.append(network.sender, first.astype(np.int32)),
-        receiver=np.append(network.receiver, second.astype(np.int32)),
-        columns=network.columns.reindex(pd.RangeIndex(possible)),
-        unlisted=np.arange(possible) >= network.n_dyads,
-        lines=None if network.lines is None else np.pad(network.lines, (0, extra)),
-    )
+def _with_study_columns(network: NetworkRecord, rows: Listing) -> NetworkRecord:
+    """Each dyad's group and wave, as pair columns."""
+    added = {}
+    if (groups := network.groups) is not None:
+        codes = group_codes(network).ravel()[slots(network, network.sender)]
+        added[groups.column] = pd.Categorical.from_codes(codes, list(groups.labels))
+    if (waves := network.waves) is not None:
+        values = wave_values(rows, waves.column, list(waves.labels), waves.period)
+        added[waves.column] = values.array.take(waves.of_row)
+    return replace(network, columns=network.columns.assign(**added)) if added else network
 
 
 def to_edges(network: NetworkRecord) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from crd.network.graphs import from_networkx, to_networkx
 from crd.network.matrices import from_matrix
 from crd.network.questions import Question
 from crd.network.record import NetworkRecord, content_hash
+from crd.network.sides import side_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,12 +24,18 @@ class Network:
     Attributes
     ----------
     nodes : DataFrame
-        Node attributes, indexed by id. Ids are text.
+        Node attributes, indexed by id. Ids are text. With two modes, these are the senders; with
+        waves, each node's values are those of its first wave.
+    receivers : DataFrame or None
+        The receivers' attributes, if there are two modes.
     directed : bool
     outcome : str
         The column taken for the counts. A formula may name another.
     notices : tuple of str
         What was assumed or left out in building the network.
+    questions : tuple
+        Where the data have two plausible readings. Each has `text`, the keyword `option` that
+        settles it, and its `recommended` value.
 
     Examples
     --------
@@ -51,6 +58,14 @@ class Network:
         directed: bool = True,
         absent: str = "zero",
         outcome: str | None = None,
+        groups: str | bool | None = None,
+        layer: str | bool | None = None,
+        wave: str | bool | None = None,
+        period: str | None = None,
+        present: str | bool | None = None,
+        two_mode: bool | None = None,
+        receivers: pd.DataFrame | None = None,
+        accept: bool = False,
     ) -> "Network":
         """Build a network from a table with a row for each dyad, or for each event.
 
@@ -63,6 +78,23 @@ class Network:
             What a pair with no row means.
         outcome : str, optional
             The counts; guessed by default. A table with no numbers is a log of events.
+        groups : str, optional
+            A column, of `nodes` or of `edges`, whose values cannot meet. "components" makes a
+            group of each unconnected part.
+        layer : str, optional
+            The column that names the kind of tie. Each kind becomes a pair column of counts.
+        wave : str, optional
+            The column that says when the network was observed.
+        period : {"day", "week", "month", "quarter", "year"}, optional
+            Cuts the dates in `wave` into waves.
+        present : {"always", "seen"}, optional
+            Whether a node with no row in a wave was there.
+        two_mode : bool, optional
+            Senders and receivers are different things. `nodes` then describes the senders.
+        receivers : DataFrame, optional
+            The receivers' attributes, for two modes.
+        accept : bool
+            Take the recommended answer to every question. False for an option declines it.
 
         Examples
         --------
@@ -70,7 +102,18 @@ class Network:
         >>> crd.Network.from_edges(edges).n_dyads
         12
         """
-        return cls(from_edges(edges, sender, receiver, nodes, node_id, directed, absent, outcome))
+        record = from_edges(
+            *(edges, sender, receiver, nodes, node_id, directed, absent, outcome),
+            groups=groups,
+            layer=layer,
+            wave=wave,
+            period=period,
+            present=present,
+            two_mode=two_mode,
+            receivers=receivers,
+            accept=accept,
+        )
+        return cls(record)
 
     @classmethod
     def from_matrix(
@@ -81,15 +124,28 @@ class Network:
         node_id: str | None = None,
         directed: bool = True,
         outcome: str = "count",
+        groups: str | bool | None = None,
+        two_mode: bool | None = None,
+        receivers: pd.DataFrame | None = None,
+        accept: bool = False,
     ) -> "Network":
-        """Build a network from a square array or labelled DataFrame, with senders in the rows.
+        """Build a network from an array or labelled DataFrame, with senders in the rows.
+
+        It is square, unless `two_mode` is set. The options are those of `from_edges`.
 
         Examples
         --------
         >>> crd.Network.from_matrix(np.arange(16).reshape(4, 4)).n_dyads
         12
         """
-        return cls(from_matrix(counts, nodes, node_id, directed, outcome))
+        record = from_matrix(
+            *(counts, nodes, node_id, directed, outcome),
+            groups=groups,
+            two_mode=two_mode,
+            receivers=receivers,
+            accept=accept,
+        )
+        return cls(record)
 
     @classmethod
     def from_networkx(
@@ -117,7 +173,13 @@ class Network:
 
     @property
     def nodes(self) -> pd.DataFrame:
-        return self._record.nodes
+        nodes, sides = self._record.nodes, self._record.sides
+        return nodes if sides is None else side_table(nodes, sides, 0)
+
+    @property
+    def receivers(self) -> pd.DataFrame | None:
+        nodes, sides = self._record.nodes, self._record.sides
+        return None if sides is None else side_table(nodes, sides, 1)
 
     @property
     def directed(self) -> bool:
@@ -149,10 +211,18 @@ class Network:
         return self._record.pair_columns
 
     def __repr__(self) -> str:
-        kind = self._record.structure.name
-        return (
-            f"<Network: {kind}, {counted(self.n_nodes, 'node')}, {counted(self.n_dyads, 'dyad')}>"
-        )
+        record = self._record
+        groups, waves, layers = record.groups, record.waves, record.layers
+        parts = [
+            record.structure.base.name,
+            counted(self.n_nodes, "node"),
+            groups and counted(len(groups.labels), "group"),
+            waves and counted(len(waves.labels), "wave"),
+            layers and f"{counted(len(layers.names), 'kind')} of tie",
+            counted(self.n_dyads, "dyad"),
+            record.questions and counted(len(record.questions), "open question"),
+        ]
+        return f"<Network: {', '.join(str(part) for part in parts if part)}>"
 
     @lazy
     def _fingerprint(self) -> str:

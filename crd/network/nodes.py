@@ -1,13 +1,15 @@
 """The node table, and matching ids to it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from crd import limits
 from crd.errors import CrdError, suggestion
-from crd.estimation.arrays import Codes
+from crd.estimation.arrays import Codes, Mask
 from crd.network import columns, ids
 
 ID_NAMES = ("id", "nodeid", "node", "name", "label", "vertex", "actor", "member", "individual")
@@ -25,41 +27,55 @@ def find_id_column(nodes: pd.DataFrame, used: Collection[str]) -> str | None:
     return min(ranked)[-1] if ranked else None
 
 
-def node_table(
-    nodes: pd.DataFrame | None, node_id: str | None, used: Collection[str]
-) -> pd.DataFrame:
-    """Standard attributes indexed by id. Without a table, the nodes are the ids in use."""
-    limits.check_nodes(len(used))
-    if nodes is None:
-        return pd.DataFrame(index=pd.Index(sorted(used, key=ids.natural_key), dtype=str, name="id"))
-    table = columns.standard_table(nodes, "The node table")
-    limits.check_nodes(len(table))
-    limits.check_columns(table.shape[1], "The node table")
-    index = [ids.label(value) for value in nodes.index]
-    indexed = not isinstance(nodes.index, pd.RangeIndex) and set(used) <= set(index)
+@dataclass(frozen=True, eq=False)
+class NodeList:
+    """A node table as given: the id of each row, which may repeat, and its other columns."""
+
+    ids: pd.Index
+    given: pd.DataFrame
+    title: str = "the node table"
+
+    def rows(self, keep: Mask) -> "NodeList":
+        return NodeList(self.ids[keep], self.given[keep].reset_index(drop=True), self.title)
+
+
+def bare_list(labels: Iterable[str]) -> NodeList:
+    """Without a table, the nodes are the ids in use."""
+    index = pd.Index(sorted(labels, key=ids.natural_key), dtype=str, name="id")
+    return NodeList(index, pd.DataFrame(index=pd.RangeIndex(len(index))))
+
+
+def node_list(
+    nodes: pd.DataFrame, node_id: str | None, used: Collection[str], title: str = "the node table"
+) -> NodeList:
+    table = columns.standard_table(nodes, title.capitalize())
+    limits.check_columns(table.shape[1], title.capitalize())
+    limits.check_cells(*table.shape)
+    index = None if isinstance(nodes.index, pd.RangeIndex) else _labels(nodes.index)
     if node_id is None:
+        indexed = index is not None and set(used) <= set(index)
         name = None if indexed else find_id_column(table, used)
     else:
         name = columns.find(node_id, table)
         if name is None and node_id != nodes.index.name:
             raise CrdError(
-                f'The node table has no column "{node_id}". {suggestion(node_id, table)}'
+                f'{title.capitalize()} has no column "{node_id}". {suggestion(node_id, table)}'
             )
-    labels = pd.Index(
-        index if name is None else map(ids.label, table.pop(name)), dtype=str, name="id"
-    )
+    labels = _labels(nodes.index if name is None else table.pop(name))
     if "" in labels:
         raise CrdError(
-            f"Row {list(labels).index('') + 1} of the node table has no id. Fill it in, or "
-            "remove the row."
+            f"Row {list(labels).index('') + 1} of {title} has no id. Fill it in, or remove the row."
         )
-    if labels.has_duplicates:
-        raise CrdError(
-            f'"{labels[labels.duplicated()][0]}" stands twice in the node table. '
-            "Keep one row for each node."
-        )
-    attributes = {name: columns.standard(table[name]).array for name in table}
-    return pd.DataFrame(attributes, index=labels)
+    return NodeList(labels, table, title)
+
+
+def _labels(cells: Any) -> pd.Index:
+    codes, texts = ids.factorize(cells.to_flat_index() if hasattr(cells, "levels") else cells)
+    return pd.Index(texts, dtype=str, name="id")[codes]
+
+
+def stands_twice(node: str, title: str) -> CrdError:
+    return CrdError(f'"{node}" stands twice in {title}. Keep one row for each node.')
 
 
 def positions(labels: Sequence[str], known: pd.Index, where: str = "the node table") -> Codes:

@@ -1,7 +1,10 @@
 """Questions: where data have two plausible readings that give different results."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
+
+from crd.errors import CrdError
 
 
 @dataclass(frozen=True)
@@ -18,3 +21,39 @@ class Question:
 
     def __str__(self) -> str:
         return f"{self.text} The likely answer is {self.option}={self.recommended!r}."
+
+
+class Unanswered(CrdError):
+    """The data cannot be read until `question` is answered."""
+
+    def __init__(self, message: str, question: Question) -> None:
+        super().__init__(message)
+        self.question = question
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.question)
+
+
+def question(option: str, text: str, *choices: tuple[Any, str]) -> Question:
+    """A question that recommends its first choice."""
+    return Question(option, choices[0][0], text, choices)
+
+
+@dataclass
+class Interview:
+    """The answer to each option so far: None asks, and False declines."""
+
+    answers: dict[str, Any]
+    accept: bool = False
+    open: dict[str, Question] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+    def settle(self, option: str, rule: Callable[[], Question | None]) -> Any:
+        """The option's value. If it has none, `rule` looks for a reason to ask."""
+        if self.answers[option] is None and option not in self.open and (asked := rule()):
+            if self.accept:
+                self.answers[option] = asked.recommended
+                self.notices.append(f"{asked.text} Accepted: {option}={asked.recommended!r}.")
+            else:
+                self.open[option] = asked
+        return self.answers[option]

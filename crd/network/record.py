@@ -62,9 +62,21 @@ def node_rows(network: NetworkRecord) -> tuple[pd.DataFrame, Codes, Codes]:
     return waves.nodes, first + network.sender, first + network.receiver
 
 
+def end_ids(network: NetworkRecord) -> tuple[pd.Index, pd.Index]:
+    """The ids of the nodes that can send, and of those that can receive."""
+    ids, sides = network.nodes.index, network.sides
+    return (ids, ids) if sides is None else (ids[: sides.n_senders], ids[sides.n_senders :])
+
+
 def dyad_name(network: NetworkRecord, row: int) -> str:
     ids, arrow = network.nodes.index, network.structure.arrow
-    return f"{ids[network.sender[row]]} {arrow} {ids[network.receiver[row]]}"
+    return f"{ids[network.sender[row]]} {arrow} {ids[network.receiver[row]]}{when(network, row)}"
+
+
+def when(network: NetworkRecord, row: int) -> str:
+    """A row's wave, as the end of a phrase."""
+    waves = network.waves
+    return "" if waves is None else f" in {waves.column} {waves.labels[waves.of_row[row]]}"
 
 
 def place(network: NetworkRecord, row: int) -> str:
@@ -79,6 +91,8 @@ def pair_column(network: NetworkRecord, name: str) -> str:
     found = columns.find(name, network.pair_columns)
     if found is not None:
         return found
+    if name == "count" and network.layers is not None:
+        return network.layers.total
     if columns.find(name, network.nodes) is not None:
         terms = (
             "sender({0}), receiver({0})"
@@ -150,19 +164,29 @@ def require_known_for_all(network: NetworkRecord, name: str) -> None:
 def content_hash(network: NetworkRecord) -> str:
     """A hash of the content, to key caches and to tell networks apart."""
     digest = hashlib.sha256()
+    groups, waves = network.groups, network.waves
     facts = (
         network.structure.name,
         network.outcome,
         network.listed_only,
         network.notices,
         network.summed,
+        network.questions,
+        network.members,
+        network.layers,
+        network.sides,
+        groups and (groups.column, groups.labels),
+        waves and (waves.column, waves.labels, waves.period),
     )
     digest.update(repr((*facts, list(network.nodes.index))).encode())
-    for table in (network.nodes, network.columns):
-        for name, column in table.items():
+    for table in (network.nodes, network.columns, waves and waves.nodes):
+        for name, column in () if table is None else table.items():
             numeric = columns.is_numeric(column)
-            digest.update(repr((name, numeric or list(column.cat.categories))).encode())
+            levels = numeric or (list(column.cat.categories), bool(column.cat.ordered))
+            digest.update(repr((name, levels)).encode())
             digest.update(np.ascontiguousarray(column if numeric else column.cat.codes).data)
-    for array in (network.sender, network.receiver, network.unlisted):
-        digest.update(b"" if array is None else np.ascontiguousarray(array).data)
+    for codes in (network.sender, network.receiver, waves and waves.of_row):
+        digest.update(b"" if codes is None else np.ascontiguousarray(codes, np.int32).data)
+    for mask in (network.unlisted, waves and waves.present):
+        digest.update(b"" if mask is None else np.ascontiguousarray(mask).data)
     return digest.hexdigest()

@@ -1,97 +1,124 @@
 """Several rows for one dyad → one row."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from crd.errors import CrdError, counted, listing
-from crd.estimation.arrays import Codes, Mask, Vector
-from crd.network import columns
+from crd.estimation.arrays import Codes, Vector
 from crd.network.record import NetworkRecord, counts, dyad_name, place
-from crd.network.rows import cell_numbers, marked, noted, with_rows
+from crd.network.rows import (
+    cell_numbers,
+    crossed,
+    differs,
+    n_distinct,
+    noted,
+    rows_with,
+    with_rows,
+)
 
 # If this share of the non-zero counts equal their reverse, an undirected list is a mirror image.
 MIRRORED = 0.6
 
 
-def merge_repeats(network: NetworkRecord, events: bool) -> NetworkRecord:
+@dataclass(frozen=True)
+class Summing:
+    """Which rows of a dyad may be added up."""
+
+    events: bool = False
+    # Columns, such as a date, that explain why a dyad has several rows.
+    over: tuple[str, ...] = ()
+    # The column of the kinds of tie, which stay apart.
+    layer: str | None = None
+
+    def cells(self, network: NetworkRecord, reverse: bool = False) -> Codes:
+        cells = cell_numbers(network, reverse)
+        if self.layer is None:
+            return cells
+        return crossed(cells, network.columns[self.layer].cat.codes.to_numpy())
+
+
+def merge_repeats(network: NetworkRecord, summing: Summing) -> NetworkRecord:
     """Add up a dyad's rows. In an undirected network, then fold the two directions into one."""
-    network = _merged(network, events)
+    network = _merged(network, summing)
     if network.structure.directed:
         return network
     ends = network.sender, network.receiver
     folded = replace(network, sender=np.minimum(*ends), receiver=np.maximum(*ends))
-    if not _has_repeats(folded):
+    if n_distinct(summing.cells(folded)) == folded.n_dyads:
         return folded
-    mirror = None if events else _mirror_image(network)
+    mirror = None if summing.events else _mirror_image(network, summing)
     if mirror is None:
-        return _merged(folded, events, " (in either direction)")
-    first, _ = _groups(folded, events)
+        return _merged(folded, summing, " (in either direction)")
+    first, _, varying = _dyads(folded, summing)
     folded = replace(folded, columns=folded.columns.assign(**{network.outcome: mirror}))
     return noted(
-        with_rows(folded, first),
+        without_varying(with_rows(folded, first), varying),
         "Pairs are listed both ways with the same count, and each is used once.",
     )
 
 
-def _has_repeats(network: NetworkRecord) -> bool:
-    return bool(np.count_nonzero(marked(network)) < network.n_dyads)
+def _dyads(network: NetworkRecord, summing: Summing) -> tuple[Codes, Codes, list[str]]:
+    """Each dyad's first row, each row's dyad, and the columns that differ within a dyad."""
+    _, first, of_row = np.unique(summing.cells(network), return_index=True, return_inverse=True)
+    leader = first[of_row]
+    varying = varying_columns(network, leader)
+    if varying and not (summing.events or summing.layer or set(varying) & set(summing.over)):
+        row, lines = int(differs(network.columns[varying[0]], leader).argmax()), network.lines
+        where = (
+            ""
+            if lines is None
+            else f" ({network.source}, lines {lines[leader[row]]} and {lines[row]})"
+        )
+        raise CrdError(
+            f'{dyad_name(network, row)} stands twice with different "{varying[0]}"{where}. Keep '
+            "one row for it, make the two agree, or remove that column. If each row is one "
+            'event, choose the shape "events".'
+        )
+    return first, of_row, varying
 
 
-def _differs(column: pd.Series, leader: Codes) -> Mask:
-    own = (column if columns.is_numeric(column) else column.cat.codes).to_numpy()
-    return (own != own[leader]) & ~(np.isnan(own) & np.isnan(own[leader]))
+def varying_columns(network: NetworkRecord, leader: Codes) -> list[str]:
+    """The covariates in which some row differs from its `leader`."""
+    return [
+        name
+        for name in network.pair_columns
+        if name != network.outcome and differs(network.columns[name], leader).any()
+    ]
 
 
-def _groups(network: NetworkRecord, events: bool) -> tuple[Codes, Codes]:
-    """Each dyad's first row, and each row's dyad. Only events may differ in their covariates."""
-    _, first, of_row = np.unique(cell_numbers(network), return_index=True, return_inverse=True)
-    for name, column in () if events else network.columns.items():
-        if name != network.outcome and (differs := _differs(column, first[of_row])).any():
-            row, lines = int(differs.argmax()), network.lines
-            where = (
-                ""
-                if lines is None
-                else f" ({network.source}, lines {lines[first[of_row[row]]]} and {lines[row]})"
-            )
-            raise CrdError(
-                f'{dyad_name(network, row)} stands twice with different "{name}"{where}. Keep '
-                "one row for it, make the two agree, or remove that column. If each row is one "
-                'event, choose the shape "events".'
-            )
-    return first, of_row
-
-
-def _merged(network: NetworkRecord, events: bool, how: str = "") -> NetworkRecord:
-    if not _has_repeats(network):
+def without_varying(network: NetworkRecord, varying: list[str]) -> NetworkRecord:
+    if not varying:
         return network
-    y, (first, of_row) = counts(network), _groups(network, events)
-    values = network.columns.drop(columns=network.outcome)
-    varying = [name for name, column in values.items() if _differs(column, first[of_row]).any()]
-    merged = with_rows(network, first)
-    values = merged.columns.drop(columns=varying).assign(
-        **{network.outcome: np.bincount(of_row, y)}
+    return noted(
+        replace(network, columns=network.columns.drop(columns=varying)),
+        f"Left out {listing(varying)}, which can differ within a dyad.",
     )
-    merged = replace(merged, columns=values, listed_only=tuple(values), summed=True)
-    if varying:
-        merged = noted(merged, f"Left out {listing(varying)}, which can differ within a dyad.")
-    if events:
+
+
+def _merged(network: NetworkRecord, summing: Summing, how: str = "") -> NetworkRecord:
+    if n_distinct(summing.cells(network)) == network.n_dyads:
+        return network
+    y, (first, of_row, varying) = counts(network), _dyads(network, summing)
+    over = [] if summing.events else [name for name in varying if name in summing.over]
+    merged = with_rows(network, first)
+    values = merged.columns.drop(columns=over).assign(**{network.outcome: np.bincount(of_row, y)})
+    merged = without_varying(
+        replace(merged, columns=values, summed=True), [name for name in varying if name not in over]
+    )
+    if summing.events:
         return merged
     repeated = counted(int(np.count_nonzero(np.bincount(of_row) > 1)), "pair")
-    return noted(
-        merged,
-        f'{repeated} stood in more than one row{how}; their "{network.outcome}" were summed.',
-    )
+    notice = f'{repeated} stood in more than one row{how}; their "{network.outcome}" were summed.'
+    return noted(merged, notice + f" The rows are added up over {listing(over)}." * bool(over))
 
 
-def _mirror_image(network: NetworkRecord) -> Vector | None:
+def _mirror_image(network: NetworkRecord, summing: Summing) -> Vector | None:
     """Each row's count, filled from its reverse, if the two directions are copies; else None."""
-    y, square = counts(network), np.full(network.n_nodes**2, np.nan)
-    square[cell_numbers(network)] = y
-    back = square[cell_numbers(network, reverse=True)]
-    blank = np.isnan(back) & marked(network)[cell_numbers(network, reverse=True)]
-    judged = (y > 0) & ~blank
+    y = counts(network)
+    reverse = rows_with(summing.cells(network), summing.cells(network, reverse=True))
+    back = np.append(y, np.nan)[reverse]
+    judged = (y > 0) & ~(np.isnan(back) & (reverse >= 0))
     if not judged.any() or np.mean((y == back)[judged]) < MIRRORED:
         return None
     if (clash := np.abs(y - back) > 0).any():

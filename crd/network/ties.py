@@ -1,6 +1,7 @@
 """A network's counts as tables to look at: ties, node totals and the matrix."""
 
-from dataclasses import dataclass, field
+import hashlib
+from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -8,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from crd.errors import CrdError, choose, suggestion
-from crd.estimation.arrays import Codes, Vector
+from crd.estimation.arrays import Codes, Mask, Vector
 from crd.estimation.lazy import lazy
 from crd.estimation.structures import Structure
 from crd.network import columns
 from crd.network.face import Network, network_record
+from crd.network.groups import group_codes
 from crd.network.ids import label, natural_order
 from crd.network.record import NetworkRecord, counts, pair_column
+from crd.network.rows import presence, rows_with
+from crd.network.study import Groups, Sides
 
 MOST_MATRIX_ROWS = 150
 
@@ -30,29 +34,44 @@ def binned_matrix(
     ids: pd.Index,
     order: Codes,
     structure: Structure,
+    across: Codes | None = None,
 ) -> pd.DataFrame:
-    """Values by sender and receiver in the given order; for many nodes, means over runs of them."""
-    run = nodes_per_cell(len(order))
-    size = -(-len(order) // run)
-    place = np.argsort(order) // run
-    cells = place[sender] * size + place[receiver]
+    """Values by sender and receiver in the given order; for many nodes, means over runs of them.
+
+    `across` orders the columns of two modes. A cell with no dyad is NaN.
+    """
+    row, down = _bins(ids, order)
+    column, labels = (row, down) if across is None else _bins(ids, across)
+    cells, shape = row[sender] * len(labels) + column[receiver], (len(down), len(labels))
     total, seen = (
-        np.bincount(cells, each, size * size).reshape(size, size) for each in (values, None)
+        np.bincount(cells, each, shape[0] * shape[1]).reshape(shape) for each in (values, None)
     )
     if not structure.directed:
         total, seen = total + total.T, seen + seen.T
+    return pd.DataFrame(
+        total / np.where(seen > 0, seen, np.nan), pd.Index(down, name="node"), labels
+    )
+
+
+def _bins(ids: pd.Index, order: Codes) -> tuple[Codes, list[str]]:
+    """Each node's row or column of the matrix, and their labels."""
+    run = nodes_per_cell(len(order))
+    place = np.zeros(len(ids), dtype=np.intp)
+    place[order] = np.arange(len(order)) // run
     labels = [
         f"{first} +{min(run, len(order) - at * run) - 1}" if run > 1 else str(first)
         for at, first in enumerate(ids[order[::run]])
     ]
-    return pd.DataFrame(
-        total / np.where(seen > 0, seen, np.nan), pd.Index(labels, name="node"), labels
-    )
+    return place, labels
 
 
 @dataclass(frozen=True, eq=False)
 class Ties:
-    """The observed counts of one outcome. `memo` keeps what is slow to draw."""
+    """The observed counts of one outcome, a row for each dyad: in `wave`, or over all `waves`.
+
+    `nodes` has all nodes in every wave, with that wave's attributes; `present` marks those that
+    are there. `memo` keeps what is slow to draw.
+    """
 
     outcome: str
     nodes: pd.DataFrame
@@ -60,6 +79,11 @@ class Ties:
     sender: Codes
     receiver: Codes
     y: Vector
+    present: Mask
+    groups: Groups | None = None
+    sides: Sides | None = None
+    waves: tuple[str, ...] = ()
+    wave: str | None = None
     memo: dict[Any, Any] = field(default_factory=dict)
 
     @lazy
@@ -93,7 +117,7 @@ class Ties:
         )
         totals = (
             {"sent": sent, "received": received}
-            if self.structure.directed
+            if self.structure.reciprocal
             else {"total": sent + received}
         )
         return pd.DataFrame(totals, self.nodes.index.rename("node"))
@@ -107,32 +131,49 @@ class Ties:
     def measure(self, name: str) -> pd.Series:
         return choose(self.measures, name, "node attribute")
 
-    def matrix(self, order: str | None = None) -> pd.DataFrame:
+    def axes(self, order: str | None = None) -> tuple[Codes, Codes]:
+        """The nodes down the matrix and across it: by group, then by `order`, then by id."""
         nodes = self.by_id
         if order is not None:
             key = self.measure(order)
             values = -key.to_numpy() if columns.is_numeric(key) else key.cat.codes.to_numpy()
             nodes = nodes[np.argsort(values[nodes], kind="stable")]
+        if self.groups is not None:
+            nodes = nodes[np.argsort(self.groups.of_node[nodes], kind="stable")]
+        if self.sides is None:
+            return nodes, nodes
+        sends = nodes < self.sides.n_senders
+        return nodes[sends], nodes[~sends]
+
+    def matrix(self, order: str | None = None) -> pd.DataFrame:
+        down, across = self.axes(order)
         return binned_matrix(
-            self.sender, self.receiver, self.y, self.nodes.index, nodes, self.structure
+            self.sender, self.receiver, self.y, self.nodes.index, down, self.structure, across
         )
 
     @lazy
     def both_directions(self) -> pd.DataFrame:
         """How many pairs have each combination of larger and smaller count."""
-        square = np.full((len(self.nodes),) * 2, np.nan)
-        square[self.sender, self.receiver] = self.y
-        once = self.sender < self.receiver
-        one, other = self.y[once], square[self.receiver[once], self.sender[once]]
+        n, once = len(self.nodes), self.sender < self.receiver
+        first, second = self.sender.astype(np.intp), self.receiver.astype(np.intp)
+        reverse = rows_with(first * n + second, second[once] * n + first[once])
+        one, other = self.y[once], np.append(self.y, np.nan)[reverse]
         pairs = pd.DataFrame({"larger": np.maximum(one, other), "smaller": np.minimum(one, other)})
         return pairs.dropna().value_counts().rename("pairs").reset_index()
 
-    def of_node(self, node: object) -> pd.DataFrame:
-        """One node's partners, strongest first."""
+    def position(self, node: object, side: int | None = None) -> int:
+        """A node's row. Where two sides share an id, `side` is 0 for the sender and 1 otherwise."""
         ids = self.nodes.index
-        if label(node) not in ids:
+        found = np.flatnonzero(ids == label(node))
+        if self.sides is not None and side is not None:
+            found = found[(found >= self.sides.n_senders) == bool(side)]
+        if not len(found):
             raise CrdError(f'There is no node "{node}". {suggestion(node, ids)}')
-        at, parts = ids.get_loc(label(node)), {}
+        return int(found[0])
+
+    def of_node(self, node: object, side: int | None = None) -> pd.DataFrame:
+        """One node's partners, strongest first."""
+        ids, at, parts = self.nodes.index, self.position(node, side), {}
         for name, own, other in (
             ("sent", self.sender, self.receiver),
             ("received", self.receiver, self.sender),
@@ -140,28 +181,57 @@ class Ties:
             parts[name] = pd.Series(self.y[own == at], ids[other[own == at]])
         table = pd.DataFrame(parts).rename_axis("partner")
         total = table.sum(axis=1)
-        if not self.structure.directed:
+        if not self.structure.reciprocal:
             table = total.to_frame("count")
         return table.loc[total[total > 0].sort_values(ascending=False, kind="stable").index]
 
 
 # Kept only as long as the network is, so an upload's ties leave with its visitor.
-_KNOWN: WeakKeyDictionary[NetworkRecord, dict[str, Ties]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[NetworkRecord, dict[tuple[Any, ...], Ties]] = WeakKeyDictionary()
+MOST_KEPT = 32
 
 
-def ties(of: Network, outcome: str | None = None) -> Ties:
+def ties(
+    of: Network, outcome: str | None = None, wave: object = None, rows: Mask | None = None
+) -> Ties:
+    """The counts in one wave, or summed over all. `rows` marks a subset of the network's rows."""
     network = network_record(of)
     name = pair_column(network, outcome or network.outcome)
+    at = None if wave is None else _wave_number(network, wave)
+    key = name, at, None if rows is None else hashlib.sha256(np.packbits(rows)).digest()
     known = _KNOWN.setdefault(network, {})
-    if name not in known:
-        y = counts(network, name)
-        seen = ~np.isnan(y) if np.isnan(y).any() else slice(None)
-        known[name] = Ties(
-            name,
-            network.nodes,
-            network.structure,
-            network.sender[seen],
-            network.receiver[seen],
-            y[seen],
-        )
-    return known[name]
+    found = known.pop(key, None) or _gathered(network, name, at, rows)
+    for stale in list(known)[: 1 - MOST_KEPT]:
+        known.pop(stale, None)
+    known[key] = found
+    return found
+
+
+def _wave_number(network: NetworkRecord, wave: object) -> int:
+    if network.waves is None:
+        raise CrdError("This network has no waves. Leave the wave out, or load it with wave=.")
+    return choose({text: at for at, text in enumerate(network.waves.labels)}, label(wave), "wave")
+
+
+def _gathered(network: NetworkRecord, name: str, at: int | None, rows: Mask | None) -> Ties:
+    y, waves, n = counts(network, name), network.waves, network.n_nodes
+    nodes, groups, present = network.nodes, network.groups, presence(network).any(axis=0)
+    keep = ~np.isnan(y) if rows is None else rows & ~np.isnan(y)
+    if waves is not None and at is not None:
+        keep, present = keep & (waves.of_row == at), waves.present[at]
+        if waves.nodes is not None:
+            nodes = waves.nodes.iloc[at * n : (at + 1) * n].set_axis(nodes.index)
+            groups = groups and replace(groups, of_node=np.maximum(group_codes(network)[at], 0))
+    seen = slice(None) if keep.all() else keep
+    sender, receiver, y = network.sender[seen], network.receiver[seen], y[seen]
+    if waves is not None and at is None:
+        of_row, cells = pd.factorize(sender.astype(np.intp) * n + receiver)
+        sender, receiver = (end.astype(np.int32) for end in np.divmod(cells, n))
+        y = np.bincount(of_row, y).astype(float)
+    if rows is not None:
+        present = np.bincount(np.append(sender, receiver), minlength=n) > 0
+    labels = () if waves is None else waves.labels
+    return Ties(
+        *(name, nodes, network.structure.base, sender, receiver, y, present),
+        *(groups, network.sides, labels, None if at is None else labels[at]),
+    )

@@ -1,0 +1,87 @@
+"""The words by which people name their times, groups, kinds of tie and ends."""
+
+from collections.abc import Collection
+
+from crd.network.columns import name_key, words_of
+from crd.network.dates import MONTHS
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+PERIODS = _words(
+    "wave year yr season period round phase quarter month week semester term timepoint panel "
+    "survey census decade jahr anno"
+)
+MOMENTS = _words("date time datetime timestamp day when t session datum fecha")
+DURATIONS = _words("seconds secs sec minutes mins min hours hrs duration")
+KINDS = _words(
+    "behaviour behavior behav type kind layer relation relationship interaction act action "
+    "activity tie event category mode channel"
+)
+GROUPS = _words(
+    "group troop village class classroom school colony herd flock pack team community network "
+    "net clan pod nest pen tank cage"
+)
+PLACES = _words("site region country district town city department ward farm island plot")
+# These say how or where something was seen, and not what it was.
+CIRCUMSTANCES = _words(
+    "observer recorder coder observed location place site habitat area zone room weather note "
+    "notes comment comments remark remarks source file sheet method sex age focal weekday context"
+)
+ENDS = _words(
+    "sender receiver source target from to ego alter src dst dest i j u v a b x y edge column "
+    "node id name code var row col index unnamed"
+)
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SEQUENCES = (
+    MONTHS,
+    tuple(month[:3] for month in MONTHS),
+    _WEEKDAYS,
+    tuple(day[:3] for day in _WEEKDAYS),
+    ("spring", "summer", "autumn", "fall", "winter"),
+    ("baseline", "before", "pre", "during", "midline", "after", "post", "endline", "followup"),
+    ("early", "mid", "middle", "late"),
+    ("morning", "noon", "afternoon", "evening", "night"),
+    ("dry", "rainy", "wet"),
+)
+
+
+def sequence_of(labels: Collection[str]) -> tuple[str, ...] | None:
+    """The known run of times, such as the months, that holds all the labels."""
+    if not 1 < len(labels) <= len(MONTHS):
+        return None
+    keys = set(map(name_key, labels))
+    return next((each for each in _SEQUENCES if keys.issubset(each)), None)
+
+
+def is_called(name: str, words: frozenset[str]) -> bool:
+    """Whether a name is one of the words or ends in one, apart from a closing "id" or "name"."""
+    parts = words_of(name)
+    if len(parts) > 1 and parts[-1] in ("id", "name", "code", "no", "number"):
+        parts.pop()
+    return bool(words.intersection([*parts[-1:], name_key(name).removesuffix("id")]))
+
+
+def names_period(name: str) -> bool:
+    return is_called(name, PERIODS)
+
+
+def names_time(name: str) -> bool:
+    return is_called(name, PERIODS | MOMENTS)
+
+
+def names_duration(name: str) -> bool:
+    return is_called(name, DURATIONS)
+
+
+def side_name(column: str, fallback: str) -> str:
+    """What one member of a side is called, if its column says: "plant" for plant_id."""
+    words = [word for word in words_of(column) if not word.isdigit()]
+    if ENDS.issuperset(words) and column.isascii():
+        return fallback
+    if len(words) > 1 and words[-1] in ("id", "name", "code") and column.isascii():
+        return " ".join(words[:-1])
+    return column.replace("_", " ").lower()

@@ -1,0 +1,187 @@
+"""Cutting rows into waves, and who was present in each."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from crd.errors import CrdError, counted, listing
+from crd.estimation.arrays import Codes, Mask
+from crd.network import columns, dates, ids, vocabulary
+from crd.network.listing import Listing
+from crd.network.record import NetworkRecord, place
+from crd.network.rows import blank_in, noted, slots, with_rows
+
+PRESENT = {
+    "always": "Present in every wave, with zeros",
+    "seen": "Present only in the waves that list them",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """Each row's position in `labels`, or −1 for a blank."""
+
+    codes: Codes
+    labels: list[str]
+    notices: tuple[str, ...] = ()
+
+
+def cut(given: pd.Series, period: str | None) -> Cut:
+    """The waves of a column as it was given, in the order of time."""
+    times = dates.as_datetimes(given)
+    if times is not None:
+        codes, moments = pd.factorize(times.dt.normalize() if period else times, sort=True)
+        if period:
+            return _by_period(codes, pd.DatetimeIndex(moments), period)
+        return Cut(codes, [str(each).removesuffix(" 00:00:00") for each in moments])
+    column = columns.categories(columns.standard(given))
+    codes, texts = column.cat.codes.to_numpy(), column.cat.categories.tolist()
+    if period and texts:
+        days, notices = _days(str(given.name), texts, period)
+        found = _by_period(codes, days, period)
+        return replace(found, notices=(*notices, *found.notices))
+    deliberate = isinstance(given.dtype, pd.CategoricalDtype) and (
+        given.cat.ordered or texts != sorted(texts)
+    )
+    order = np.arange(len(texts)) if deliberate else _time_order(texts)
+    return Cut(np.append(np.argsort(order), -1)[codes], [texts[at] for at in order])
+
+
+def _time_order(texts: list[str]) -> Codes:
+    if columns.all_numbers(texts):
+        return np.argsort(np.array(texts, dtype=float), kind="stable")
+    if sequence := vocabulary.sequence_of(texts):
+        return np.argsort([sequence.index(columns.name_key(text)) for text in texts])
+    orders = [np.argsort(days.to_numpy(), kind="stable") for days in dates.readings(texts)]
+    if orders and all(np.array_equal(order, orders[0]) for order in orders):
+        return orders[0]
+    return ids.natural_order(texts)
+
+
+def _days(name: str, texts: list[str], period: str) -> tuple[pd.DatetimeIndex, list[str]]:
+    """The day that each text means. A doubt that would change the waves is refused."""
+    if columns.all_numbers(texts):
+        days = dates.numbers_as_days(np.array(texts, dtype=float))
+        coarse = period != "year" and len(texts[0]) == len("2024")
+        found = [] if days is None or coarse else [days]
+    else:
+        found = dates.readings(texts)
+    if not found:
+        odd = dates.first_non_date(texts)
+        problem = "dates in more than one layout" if odd is None else f'"{odd}", not a full date'
+        raise CrdError(
+            f'"{name}" holds {problem}, so it cannot be cut into {period}s. Write its dates as '
+            "2024-01-31, or leave the period out to make each value a wave."
+        )
+    days = found[0]
+    for other in found[1:]:
+        apart = dates.period_starts(days, period) != dates.period_starts(other, period)
+        if apart.any():
+            at = int(apart.argmax())
+            raise CrdError(
+                f'In "{name}", "{texts[at]}" could be {dates.in_words(days[at])} or '
+                f"{dates.in_words(other[at])}. Write the dates as 2024-01-31, with the year first."
+            )
+    if len(found) > 1 or texts[0].startswith(str(days[0].year)):
+        return days, []
+    return days, [f'In "{name}", "{texts[0]}" is read as {dates.in_words(days[0])}.']
+
+
+def _by_period(codes: Codes, days: pd.DatetimeIndex, period: str) -> Cut:
+    of_day, starts = pd.factorize(dates.period_starts(days, period), sort=True)
+    labels = [dates.period_label(start, period) for start in starts]
+    empty = (starts[-1] - starts[0]).n + 1 - len(starts) if labels else 0
+    notice = (
+        f"{counted(empty, period)} with no row between {labels[0]} and {labels[-1]} "
+        f"{'is' if empty == 1 else 'are'} taken as not observed."
+        if empty
+        else ""
+    )
+    return Cut(np.append(of_day, -1)[codes], labels, (notice,) * bool(notice))
+
+
+def waves_of(rows: Listing, name: str, period: str | None) -> Cut:
+    waves = cut(rows.given[name], period)
+    blank = (waves.codes < 0) & ~blank_in([end.codes for end in rows.ends])
+    if blank.any():
+        raise rows.blank(name, int(blank.argmax()))
+    if len(waves.labels) == 1:
+        way_out = "Choose a shorter period" if period else "Choose another column"
+        raise CrdError(
+            f'"{name}" gives only one wave, {waves.labels[0]}. {way_out}, or leave the wave out.'
+        )
+    return waves
+
+
+def matched(given: pd.Series, labels: tuple[str, ...], period: str | None) -> Cut:
+    """Another table's column in the network's waves; `len(labels)` marks a wave outside them."""
+    known = pd.Index(labels)
+    own = cut(given, None)
+    if period and (not known.isin(own.labels).any() or dates.look_like_dates(own.labels)):
+        own = cut(given, period)
+    found = known.get_indexer(own.labels)
+    if (found < 0).all() and columns.all_numbers([*labels, *own.labels]):
+        numbers = {float(text): at for at, text in enumerate(labels)}
+        found = np.array([numbers.get(float(text), -1) for text in own.labels], dtype=np.intp)
+    outside = [text for text, at in zip(own.labels, found, strict=True) if at < 0]
+    return Cut(np.append(np.where(found < 0, len(labels), found), -1)[own.codes], outside)
+
+
+def wave_values(rows: Listing, name: str, labels: list[str], period: str | None) -> pd.Series:
+    """The pair column's value in each wave: numbers stay numbers, so that a trend can be fitted."""
+    column = rows.values[name]
+    categories = pd.Series(pd.Categorical(labels, labels))
+    if columns.is_spelled(column) and not period:
+        return columns.spelled(categories)
+    if columns.is_numeric(column) and not period and columns.all_numbers(labels):
+        return pd.Series(np.array(labels, dtype=float))
+    return categories
+
+
+def sightings(network: NetworkRecord) -> np.ndarray:
+    """Waves × nodes: how many rows name each node, those with no partner included."""
+    assert network.waves is not None
+    size = network.waves.present.size
+    seen = sum(
+        np.bincount(slots(network, end)[end >= 0], minlength=size)
+        for end in (network.sender, network.receiver)
+    )
+    return np.reshape(seen, network.waves.present.shape)
+
+
+def with_presence(network: NetworkRecord, present: Mask) -> NetworkRecord:
+    assert network.waves is not None
+    network = replace(network, waves=replace(network.waves, present=present))
+    absent = network.nodes.index[~present.all(axis=0)]
+    if not len(absent):
+        return network
+    return noted(
+        network,
+        f"Absent from some waves, with no dyads there: {counted(len(absent), 'node')} "
+        f"({listing(absent, 3)}).",
+    )
+
+
+def without_the_absent(network: NetworkRecord) -> NetworkRecord:
+    """Rows may list a zero or a blank for an absent node, but not a tie."""
+    waves = network.waves
+    if waves is None or waves.present.all():
+        return network
+    here = [waves.present[waves.of_row, end] for end in (network.sender, network.receiver)]
+    absent = ~(here[0] & here[1])
+    if not absent.any():
+        return network
+    tied = absent & (columns.numbers(network.columns[network.outcome]) > 0)
+    if tied.any():
+        row = int(tied.argmax())
+        node = network.nodes.index[(network.receiver if here[0][row] else network.sender)[row]]
+        raise CrdError(
+            f'{place(network, row)} is a tie, but the node table has no row for "{node}" in that '
+            f"{waves.column}. Add that row, or correct the tie."
+        )
+    return noted(
+        with_rows(network, ~absent),
+        f"{counted(int(absent.sum()), 'row')} with no count left out: the node table says that "
+        "one of the two nodes was absent.",
+    )
