@@ -36,8 +36,7 @@ def solve_absorbed(problem: Problem, given: Vector | None = None) -> Fit:
     nodes.take_out(X, weight)
     fit = fit_at(replace(problem, X=X), params, iterations * (given is None), z - X @ params)
     params = fit.params if basis is None else basis @ fit.params
-    levels = nodes.solve(weight, nodes.sums(weight * (z - problem.X @ params))[:, None])
-    return replace(fit, problem=problem, params=params, basis=basis, node_terms=levels[:, 0])
+    return replace(fit, problem=problem, params=params, basis=basis)
 
 
 def _left_by_nodes(problem: Problem, nodes: NodeTerms) -> Matrix:

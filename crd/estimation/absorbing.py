@@ -65,8 +65,8 @@ class NodeTerms:
     """Least squares on the node terms' columns Z, which are never built."""
 
     def __init__(self, codes: Sequence[Codes]) -> None:
-        used, numbers = numbered(np.concatenate(codes))
-        self.size, self.codes = len(used), np.split(numbers.astype(np.intp), len(codes))
+        self.used, numbers = numbered(np.concatenate(codes))
+        self.size, self.codes = len(self.used), np.split(numbers.astype(np.intp), len(codes))
         # Each end's own terms, and every row's position among them.
         self.ends = [numbered(each) for each in self.codes]
 

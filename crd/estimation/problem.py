@@ -78,8 +78,6 @@ class Fit:
     iterations: int
     X: Matrix
     basis: Matrix | None = None
-    # The absorbed terms, in the order of their `term_codes`.
-    node_terms: Vector | None = None
 
     @lazy
     def _memo(self) -> dict[object, Any]:

@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 
 from crd.arguments import require_type, texts_by_name
+from crd.errors import CrdError
 from crd.estimation.covariances import p_values, quantile
 from crd.estimation.lazy import lazy
 from crd.estimation.resampling import Progress
+from crd.network.face import Network
 from crd.results import effects, inference, predictions, summary
 from crd.results.findings import Finding, findings
 from crd.results.notices import fit_notices
@@ -143,13 +145,20 @@ class Result:
         naming = Labels(texts_by_name(labels, "labels"), texts_by_name(nodes, "nodes"))
         return Result(replace(self._record, naming=naming))
 
-    def predict(self, along: str | None = None, alpha: float = 0.05) -> pd.DataFrame:
+    def predict(
+        self, along: str | None = None, alpha: float = 0.05, *, network: Network | None = None
+    ) -> pd.DataFrame:
         """Expected counts (`mean`) with intervals for them (`lower`, `upper`).
 
         By default there is a row for each fitted dyad. With `along`, such as "sender(game)",
         that covariate runs over its range at an exposure of 1, with the others at their averages.
-        With absorbed node terms, single dyads get no intervals.
+        With `network`, there is a row for each of its dyads, coded and scaled as in the fit;
+        `attrs["notices"]` says what was left out. With absorbed terms, dyads get no intervals.
         """
+        if network is not None:
+            if along is not None:
+                raise CrdError("Predict along a covariate or for another network, not both.")
+            return predictions.for_network(self._record, network, alpha)
         if along is None:
             return predictions.for_fitted_dyads(self._record, alpha)
         return predictions.along_covariate(self._record, along, alpha)

@@ -11,6 +11,7 @@ from crd.estimation.arrays import Matrix, Vector, inverse
 from crd.estimation.covariances import p_values, quantile
 from crd.estimation.resampling import Progress, eta_replicates
 from crd.formula.parsing import Expression, parse, term_text
+from crd.network.record import NetworkRecord
 from crd.results.record import ResultRecord, with_method
 
 SCALES = {"raw": "Raw", "sd": "Per SD", "ratio": "Rate ratio"}
@@ -101,12 +102,23 @@ def wald_contrasts(result: ResultRecord, contrasts: Matrix) -> pd.Series:
     return pd.Series({"statistic": statistic, "df": q, "p_value": p}, name="wald")
 
 
+def dyads_of(network: NetworkRecord, rows: np.ndarray | slice) -> pd.DataFrame:
+    ids = network.nodes.index
+    table = {"sender": ids[network.sender[rows]], "receiver": ids[network.receiver[rows]]}
+    if network.waves:
+        table["wave"] = pd.Index(network.waves.labels)[network.waves.of_row[rows]]
+    return pd.DataFrame(table)
+
+
 def dyad_table(result: ResultRecord, rows: np.ndarray | slice = slice(None)) -> pd.DataFrame:
-    dyads, ids = result.fit.problem.dyads, result.node_ids
-    table = {"sender": ids[dyads.sender[rows]], "receiver": ids[dyads.receiver[rows]]}
-    if result.design and (waves := result.design.network.waves):
-        table["wave"] = pd.Index(waves.labels)[waves.of_row[result.design.rows][rows]]
-    return pd.DataFrame(table | {"observed": result.fit.problem.y[rows]})
+    """These of the fitted dyads, with their counts."""
+    problem, design = result.fit.problem, result.design
+    if design is None:
+        ends = {"sender": problem.dyads.sender, "receiver": problem.dyads.receiver}
+        table = pd.DataFrame({name: result.node_ids[end[rows]] for name, end in ends.items()})
+    else:
+        table = dyads_of(design.network, np.arange(design.network.n_dyads)[design.rows][rows])
+    return table.assign(observed=problem.y[rows])
 
 
 def as_correlations(eta: Matrix) -> Matrix:

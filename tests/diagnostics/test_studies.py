@@ -87,9 +87,11 @@ def test_the_split_half_test_gives_the_reference_shares_for_sheep():
 
 
 def test_the_split_half_test_tells_plain_poisson_from_guarded_on_a_true_model():
-    result = crd.fit("y ~ sender(a) + x", random_network(n=30), vcov="poisson")
-    assert not diagnostics.replication(result).passed
-    assert diagnostics.replication(result.with_vcov("guarded")).passed
+    results = [crd.fit("y ~ sender(a) + x", random_network(seed, 30)) for seed in range(5)]
+    checks = [diagnostics.replication(each.with_vcov("poisson"), splits=60) for each in results]
+    assert not any(check.passed for check in checks)
+    shares = pd.concat(check.table for check in checks).groupby("method")["agreement"].mean()
+    assert shares["poisson"] < 0.6 < 0.93 < shares["guarded"]
     with pytest.raises(crd.CrdError, match="at least 24 nodes"):
         diagnostics.replication(crd.fit("y ~ x", random_network(n=23)))
 

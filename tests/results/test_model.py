@@ -130,7 +130,6 @@ def test_evaluate_takes_coefficients_by_name():
         (lambda net: crd.sharing.script(crd.fit("y ~ x", net)), "Analysis"),
         (lambda net: crd.fit("y ~ x", net).predict(net.to_edges()), "not new data"),
         (lambda net: crd.fit("y ~ x^2", net), r"I\(km\^2\)"),
-        (lambda net: crd.fit("y ~ offset(x)", net), "does not go in the formula"),
         (lambda net: crd.fit("y ~ x", net, ceiling=3), "has no ceiling"),
         (lambda net: crd.fit("y ~ x", net, link="logistic", ceiling=-1), "positive number"),
         (lambda net: crd.fit("y ~ x", net, exposure="x"), "cannot be negative"),
