@@ -5,28 +5,22 @@ import json
 import os
 import zipfile
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-from pyarrow import parquet
 from pydantic import ValidationError
 
-from crd import limits
 from crd._version import __version__
 from crd.errors import CrdError
-from crd.estimation.dyads import Dyads
-from crd.estimation.structures import one_mode
-from crd.network import columns
 from crd.network.face import Network, fingerprint, network_record
-from crd.network.record import NetworkRecord
 from crd.reading.formats import File, parquet_table
 from crd.reading.reader import open_file
 from crd.reading.unpacking import open_archive
 from crd.sharing.analysis import Analysis, require_analysis
 from crd.sharing.files import write_whole
-from crd.sharing.schema import FORMAT, VERSION, Manifest, SavedColumn, SavedFit, SavedNetwork
+from crd.sharing.saved_networks import described, restored_network, tables
+from crd.sharing.schema import FORMAT, VERSION, Manifest, SavedFit, migrated
 
 MANIFEST = "analysis.json"
 
@@ -68,10 +62,10 @@ def saved_bytes(analysis: Analysis) -> bytes:
             ) from None
 
     manifest = Manifest(
-        format="crd-analysis",
-        version=1,
+        format=FORMAT,
+        version=VERSION,
         written_by=f"crd {__version__}",
-        networks=list(map(_described, networks.values())),
+        networks=list(map(described, networks.values())),
         current=entry(analysis),
         kept={name: entry(each) for name, each in analysis.kept.items()},
     )
@@ -79,51 +73,8 @@ def saved_bytes(analysis: Analysis) -> bytes:
     with zipfile.ZipFile(stream, "w") as archive:
         archive.writestr(zipfile.ZipInfo(MANIFEST), manifest.model_dump_json(indent=1))
         for at, network in enumerate(networks.values()):
-            keys = {
-                "sender": network.sender,
-                "receiver": network.receiver,
-                "unlisted": network.unlisted,
-                "line": network.lines,
-            }
-            archive.writestr(zipfile.ZipInfo(f"{at}/dyads.parquet"), _packed(keys, network.columns))
-            archive.writestr(
-                zipfile.ZipInfo(f"{at}/nodes.parquet"),
-                _packed({"node": np.arange(network.n_nodes)}, network.nodes),
-            )
-    return stream.getvalue()
-
-
-def _described(network: NetworkRecord) -> SavedNetwork:
-    def listed(table: pd.DataFrame) -> list[SavedColumn]:
-        return [
-            SavedColumn(
-                name=name,
-                levels=None if columns.is_numeric(column) else list(column.cat.categories),
-            )
-            for name, column in table.items()
-        ]
-
-    return SavedNetwork(
-        ids=list(network.nodes.index),
-        directed=network.structure.directed,
-        outcome=network.outcome,
-        notices=network.notices,
-        node_columns=listed(network.nodes),
-        pair_columns=listed(network.columns),
-        listed_only=network.listed_only,
-        summed=network.summed,
-        source=network.source,
-    )
-
-
-def _packed(keys: dict[str, Any], table: pd.DataFrame) -> bytes:
-    arrays = {name: values for name, values in keys.items() if values is not None}
-    for at, (_, column) in enumerate(table.items()):
-        arrays[f"column{at}"] = (
-            column if columns.is_numeric(column) else column.cat.codes
-        ).to_numpy()
-    stream = io.BytesIO()
-    parquet.write_table(pa.table(arrays), stream)
+            for part, content in tables(network).items():
+                archive.writestr(zipfile.ZipInfo(f"{at}/{part}.parquet"), content)
     return stream.getvalue()
 
 
@@ -145,10 +96,10 @@ def load(source: Any) -> Analysis:
                 f"{file.name} was saved by a newer version of crd (format {stored['version']}; "
                 f"this one reads up to {VERSION}). Update crd to open it."
             )
-        manifest = Manifest.model_validate(stored)
+        manifest = Manifest.model_validate(migrated(stored))
         networks = [
-            Network(_network(archive, at, described, file.name))
-            for at, described in enumerate(manifest.networks)
+            Network(restored_network(each, partial(_table, archive, file.name, at)))
+            for at, each in enumerate(manifest.networks)
         ]
 
         def restored(fit: SavedFit) -> Analysis:
@@ -167,49 +118,5 @@ def load(source: Any) -> Analysis:
         ) from error
 
 
-def _unpacked(arrays: pd.DataFrame, described: list[SavedColumn]) -> pd.DataFrame:
-    table = {}
-    for at, column in enumerate(described):
-        values = arrays[f"column{at}"].to_numpy()
-        table[column.name] = (
-            values.astype(float)
-            if column.levels is None
-            else pd.Categorical.from_codes(values, column.levels)
-        )
-    return pd.DataFrame(table, arrays.index)
-
-
-def _network(
-    archive: zipfile.ZipFile, at: int, described: SavedNetwork, name: str
-) -> NetworkRecord:
-    limits.check_nodes(len(described.ids))
-    dyads, nodes = (
-        parquet_table(File(name, archive.read(f"{at}/{part}.parquet")))
-        for part in ("dyads", "nodes")
-    )
-    ids = pd.Index(described.ids, dtype=str, name="id")
-    sender, receiver = (
-        dyads[end].to_numpy().astype(np.int32, casting="same_kind")
-        for end in ("sender", "receiver")
-    )
-    pairs = _unpacked(dyads, described.pair_columns)
-    in_range = min(sender.min(), receiver.min()) >= 0 and max(sender.max(), receiver.max()) < len(
-        ids
-    )
-    if not (in_range and ids.is_unique and described.outcome in pairs):
-        raise ValueError("the tables contradict the manifest")
-    Dyads(sender, receiver, described.directed)
-    return NetworkRecord(
-        _unpacked(nodes, described.node_columns).set_axis(ids),
-        one_mode(described.directed),
-        described.outcome,
-        described.notices,
-        sender,
-        receiver,
-        pairs,
-        dyads["unlisted"].to_numpy(dtype=bool) if "unlisted" in dyads else None,
-        described.listed_only,
-        described.summed,
-        described.source,
-        dyads["line"].to_numpy(dtype=np.int32) if "line" in dyads else None,
-    )
+def _table(archive: zipfile.ZipFile, name: str, at: int, part: str) -> pd.DataFrame:
+    return parquet_table(File(name, archive.read(f"{at}/{part}.parquet")))

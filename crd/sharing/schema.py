@@ -1,6 +1,6 @@
-"""Version 1 of the saved analysis. A released field keeps its name and meaning for good."""
+"""The manifest of a saved analysis. A released field keeps its name and meaning for good."""
 
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -9,8 +9,8 @@ from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
 from crd.results.inference import SCALES
 
-FORMAT = "crd-analysis"
-VERSION = 1
+FORMAT: Final = "crd-analysis"
+VERSION: Final = 2
 
 
 class Strict(BaseModel):
@@ -65,6 +65,45 @@ class SavedColumn(Strict):
 
     name: str
     levels: list[str] | None = None
+    # The levels are numbers that keep their spelling, as 1.1 beside 1.10.
+    spelled: bool = False
+
+
+class SavedGroups(Strict):
+    """`column` is a node attribute and a pair column, whose levels are the groups."""
+
+    column: str
+
+
+class SavedWaves(Strict):
+    """`node_columns` describes the attributes in each wave, if any of them changes."""
+
+    column: str
+    labels: tuple[str, ...] = Field(min_length=1)
+    period: Literal["day", "week", "month", "quarter", "year"] | None
+    node_columns: list[SavedColumn] | None
+
+
+class SavedLayers(Strict):
+    column: str
+    names: tuple[str, ...] = Field(min_length=1)
+    total: str
+
+
+class SavedSides(Strict):
+    n_senders: int = Field(ge=1)
+    columns: tuple[tuple[str, ...], tuple[str, ...]]
+    names: tuple[str, str]
+
+
+Answer = bool | int | str | tuple[str, ...] | None
+
+
+class SavedQuestion(Strict):
+    option: str
+    recommended: Answer
+    text: str
+    choices: tuple[tuple[Answer, str], ...]
 
 
 class SavedNetwork(Strict):
@@ -77,12 +116,35 @@ class SavedNetwork(Strict):
     listed_only: tuple[str, ...]
     summed: bool
     source: str
+    groups: SavedGroups | None
+    waves: SavedWaves | None
+    layers: SavedLayers | None
+    sides: SavedSides | None
+    questions: tuple[SavedQuestion, ...]
+    members: str
 
 
 class Manifest(Strict):
     format: Literal["crd-analysis"]
-    version: Literal[1]
+    version: Literal[2]
     written_by: str
     networks: list[SavedNetwork]
     current: SavedFit
     kept: dict[str, SavedFit]
+
+
+def migrated(stored: dict[str, Any]) -> dict[str, Any]:
+    """A manifest of any earlier version, in the current one."""
+    while stored["version"] in _MIGRATIONS:
+        stored = _MIGRATIONS[stored["version"]](stored)
+    return stored
+
+
+def _from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 knew only the single network of one mode."""
+    plain = dict.fromkeys(["groups", "waves", "layers", "sides"], None)
+    added = plain | {"questions": [], "members": "nodes"}
+    return stored | {"version": 2, "networks": [each | added for each in stored["networks"]]}
+
+
+_MIGRATIONS = {1: _from_version_1}
