@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from crd.ui import navigation, panels, sidebar
+from crd.ui import details, navigation, panels, sidebar
 
 navigation.require_frame()
 analysis = sidebar.sidebar()
@@ -24,5 +24,4 @@ with left:
 with right:
     panels.in_words(analysis, result)
 
-panels.tables(shown, result)
-panels.expected_counts(analysis, result)
+details.tabs(shown, result)

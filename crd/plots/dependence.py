@@ -13,7 +13,6 @@ from crd.plots import style
 from crd.plots.estimates import named, offsets, shared_note, side_names
 from crd.plots.style import Trace, text
 from crd.results.face import Result, result_record
-from crd.results.record import ResultRecord
 from crd.results.summary import eta_label, interval
 from crd.words.formatting import number
 
@@ -133,10 +132,10 @@ def _intervals(table: pd.DataFrame, y: np.ndarray) -> list[Trace]:
     ]
 
 
-def _row_label(name: str, sides: Sequence[str] | None) -> str:
+def _row_words(name: str, sides: Sequence[str] | None) -> str:
     label = eta_label(name)
     own = dict(zip(("sender", "receiver"), sides or (), strict=False))
-    return style.wrapped(" ".join(own.get(word, word) for word in label.split()), 20)
+    return " ".join(own.get(word, word) for word in label.split())
 
 
 def eta_bars(
@@ -175,7 +174,7 @@ def eta_bars(
         traces += _intervals(intervals, rows(intervals.index) + shifts[-1])
         reach += [*intervals["lower"].dropna(), *intervals["upper"].dropna()]
     span = (max(reach) - min(reach)) or 1
-    labels = [_row_label(name, sides) for name in names]
+    labels = [style.wrapped(_row_words(name, sides), 20) for name in names]
     least = 60 + 25 * several + len(names) * max(style.row_height(labels), 15 * len(shifts))
     return style.figure(
         traces,
@@ -192,15 +191,12 @@ def eta_bars(
     )
 
 
-def absorbs(result: ResultRecord) -> bool:
-    return bool(result.design and getattr(result.design.formula, "absorbed", ()))
-
-
 def _drawn_eta(result: Result, correlations: bool) -> pd.Series:
     """Under absorbed node terms most η cannot be estimated, and get no row."""
     values = result.eta_correlations if correlations else result.eta
     estimable = result.eta.notna()
-    return values[estimable] if absorbs(result_record(result)) and estimable.any() else values
+    absorbed = result_record(result).fit.problem.absorbed
+    return values[estimable] if absorbed and estimable.any() else values
 
 
 def eta(
@@ -237,3 +233,17 @@ def eta(
         beside=beside,
         note=shared_note(fits),
     )
+
+
+def lasting_rows(result: Result) -> pd.DataFrame:
+    """Each estimable η within a wave, beside its lasting part, in words and rounded."""
+    values, record = result.eta.dropna(), result_record(result)
+    sides = side_names(record) if record.structure.two_mode else None
+    rows = []
+    for lasting, name in _WITHIN.items():
+        if lasting in values and name in values:
+            # A covariance that can have either sign has no share unless its part lies within it.
+            within, part = values[name], values[lasting]
+            share = f"{part / within:.0%}" if 0 <= part <= within and within > 1e-9 else ""
+            rows.append((_row_words(name, sides), number(within), number(part), share))
+    return pd.DataFrame(rows, columns=["Effect", "Within a wave", "Lasting", "Share that lasts"])

@@ -1,20 +1,23 @@
 """Other views of the counts: matrices, totals, the two directions, and one node."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from crd.errors import CrdError, choose
 from crd.network.face import Network
-from crd.network.ties import ties
+from crd.network.ties import Ties, binned_matrix, nodes_per_cell
 from crd.plots import style
+from crd.plots.scene import Scene, scene
 from crd.plots.style import text
 from crd.words.formatting import amount
-from crd.words.names import capitalised, name_words
 
 MOST_POINTS = 3000
 MOST_PARTNERS = 25
+MOST_NAMED_GROUPS = 12
 
 
 def heatmap(
@@ -23,6 +26,7 @@ def heatmap(
     titles: tuple[str, str] = ("", ""),
     drawn: Any = None,
     note: str = "",
+    annotations: Sequence[dict[str, Any]] = (),
     **trace: Any,
 ) -> go.Figure:
     """A table as coloured cells. `drawn` replaces its values for the colour, but not on hover.
@@ -58,6 +62,8 @@ def heatmap(
         [cells | trace],
         height,
         note,
+        annotations=list(annotations),
+        margin={"l": 8, "r": 12, "t": 24 if annotations else 8, "b": 8},
         shapes=[style.hatching(height // 4)] if np.isnan(values).any() else [],
         xaxis=style.axis(
             titles[1],
@@ -71,30 +77,77 @@ def heatmap(
 
 
 def matrix(
-    network: Network, outcome: str | None = None, *, order: str | None = None, height: int = 520
+    network: Network,
+    outcome: str | None = None,
+    *,
+    order: str | None = None,
+    height: int = 520,
+    wave: object = None,
+    where: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    node_labels: Mapping[str, str] | None = None,
 ) -> go.Figure:
     """The counts by sender and receiver, sorted by an attribute. Past 150 nodes, cells are means.
+
+    Groups stand apart, and pairs that do not exist or were not observed are hatched. `wave`,
+    `where` and the labels are as in `network`.
 
     Examples
     --------
     >>> figure = crd.plots.matrix(net, order="total sent")
     """
-    found = ties(network, outcome)
-    table = found.matrix(order)
-    largest = float(np.fmax.reduce(table.to_numpy().ravel(), initial=0))
-    bar = style.colour_bar(
-        text(capitalised(name_words(found.outcome)), 24), **style.root_ticks(largest)
+    shown = scene(network, outcome, wave, where, labels, node_labels)
+    table = matrix_table(shown, order)
+    largest = shown.remembered(
+        "matrix scale",
+        (order, wave is None),
+        lambda: max(_largest(matrix_table(each, order)) for each in shown.each_wave()),
     )
+    diagonal = 0 if shown.ties.sides else len(table)
+    hatched = "Hatched: no such pair, or not observed" * bool(table.isna().sum().sum() > diagonal)
+    down, across = (text(end, 40) for end in shown.ends)
     return heatmap(
         table,
         height,
-        found.structure.ends,
+        (down, across),
         np.sqrt(table.to_numpy()),
+        "\n".join(filter(None, [shown.note, hatched])),
+        _group_names(shown, order),
         colorscale=style.SEQUENTIAL,
-        colorbar=bar,
+        colorbar=style.colour_bar(shown.title(shown.ties.outcome), **style.root_ticks(largest)),
         zmin=0,
         zmax=largest**0.5 or 1,
     )
+
+
+def _largest(table: pd.DataFrame) -> float:
+    return float(np.fmax.reduce(table.to_numpy().ravel(), initial=0))
+
+
+def matrix_table(shown: Scene, order: str | None) -> pd.DataFrame:
+    """The nodes stand in the same order in every wave."""
+    found, (down, across) = shown.ties, shown.whole.axes(order)
+    ids, sides = pd.Index(shown.names), across if found.sides else None
+    return binned_matrix(found.sender, found.receiver, found.y, ids, down, found.structure, sides)
+
+
+def _group_names(shown: Scene, order: str | None) -> list[dict[str, Any]]:
+    """Each group's name, above its block."""
+    groups, across = shown.whole.groups, shown.whole.axes(order)[1]
+    if groups is None or len(groups.labels) > MOST_NAMED_GROUPS:
+        return []
+    of_column, run = groups.of_node[across], nodes_per_cell(len(across))
+    return [
+        {
+            "text": text(groups.labels[code], max(int(60 * np.mean(of_column == code)), 6)),
+            "x": (np.flatnonzero(of_column == code).mean() + 0.5) / run - 0.5,
+            "y": 1,
+            "yref": "paper",
+            "yanchor": "bottom",
+            "showarrow": False,
+        }
+        for code in np.unique(of_column)
+    ]
 
 
 def _diagonal(top: float) -> style.Trace:
@@ -103,25 +156,26 @@ def _diagonal(top: float) -> style.Trace:
     )
 
 
-def totals(network: Network, outcome: str | None = None) -> go.Figure:
-    """What each node sent against what it received; for an undirected network, totals by rank.
+def totals(
+    network: Network,
+    outcome: str | None = None,
+    *,
+    wave: object = None,
+    where: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    node_labels: Mapping[str, str] | None = None,
+) -> go.Figure:
+    """What each node sent against what it received; if undirected or two-mode, totals by rank.
 
     Examples
     --------
     >>> figure = crd.plots.totals(net)
     """
-    table = ties(network, outcome).totals
+    shown = scene(network, outcome, wave, where, labels, node_labels)
+    table = totals_table(shown)
     marker = {"color": style.ACCENT, "size": 9 if len(table) < 200 else 5, "opacity": 0.75}
-    if not network.directed:
-        total = table["total"].sort_values(ascending=False)
-        hover = [f"{text(node)}: {amount(value)}" for node, value in total.items()]
-        points = style.scatter(np.arange(1, len(total) + 1), total, hover=hover, marker=marker)
-        return style.figure(
-            [points],
-            380,
-            xaxis=style.axis("Nodes, from most to least"),
-            yaxis=style.axis("Total", rangemode="tozero"),
-        )
+    if not shown.ties.structure.reciprocal:
+        return _ranked_totals(shown, table, marker)
     hover = [
         f"{text(node)}<br>sent {amount(sent)}, received {amount(received)}"
         for node, sent, received in table.itertuples()
@@ -130,19 +184,62 @@ def totals(network: Network, outcome: str | None = None) -> go.Figure:
         _diagonal(table.max().min()),
         style.scatter(table["sent"], table["received"], hover=hover, marker=marker),
     ]
+    sent, received = (f"{shown.title(shown.ties.outcome, 30)} {verb}" for verb in table)
+    return style.figure(traces, 380, shown.note, xaxis=style.axis(sent), yaxis=style.axis(received))
+
+
+def totals_table(shown: Scene) -> pd.DataFrame:
+    """A row for each node that is present. Two sides may share ids, so each row names its side."""
+    table = shown.ties.totals.set_axis(pd.Index(shown.names, name="node"))
+    if shown.ties.sides:
+        table = table.assign(side=np.array(shown.ends)[shown.receives.astype(int)])
+    return table[shown.ties.present]
+
+
+def _ranked_totals(shown: Scene, table: pd.DataFrame, marker: style.Trace) -> go.Figure:
+    receives, traces = shown.receives[shown.ties.present], []
+    for side in np.unique(receives).astype(int):
+        total = table["total"][receives == side].sort_values(ascending=False)
+        traces.append(
+            style.scatter(
+                np.arange(1, len(total) + 1),
+                total,
+                hover=[f"{text(node)}: {amount(value)}" for node, value in total.items()],
+                name=text(shown.ends[side], 30) if shown.ties.sides else None,
+                marker=marker | {"color": style.SERIES[side], "symbol": style.SYMBOLS[side]},
+            )
+        )
     return style.figure(
-        traces, 380, xaxis=style.axis("Total sent"), yaxis=style.axis("Total received")
+        traces,
+        380,
+        shown.note,
+        xaxis=style.axis("Nodes, from most to least"),
+        yaxis=style.axis(f"Total {text(shown.outcome, 30)}", rangemode="tozero"),
     )
 
 
-def reciprocity(network: Network, outcome: str | None = None) -> go.Figure:
+def why_no_return(found: Ties) -> str:
+    """Why no pair has two directions to compare; empty if some do."""
+    if found.sides:
+        return "Ties run from one side to the other and never back, so no count has one in return."
+    if not found.structure.directed:
+        return "The ties have no direction, so no count has one in return."
+    return "No pair was observed in both directions." * found.both_directions.empty
+
+
+def reciprocity(
+    network: Network, outcome: str | None = None, *, wave: object = None, where: str | None = None
+) -> go.Figure:
     """Each pair's count one way against the other way. Larger dots hold more pairs.
 
     Examples
     --------
     >>> figure = crd.plots.reciprocity(net)
     """
-    table = ties(network, outcome).both_directions.head(MOST_POINTS)
+    shown = scene(network, outcome, wave, where)
+    if shown.ties.sides:
+        raise CrdError(f"{why_no_return(shown.ties)} Draw the totals or the matrix instead.")
+    table = shown.ties.both_directions.head(MOST_POINTS)
     largest, most = (
         np.max(table["larger"].to_numpy(), initial=1),
         np.max(table["pairs"].to_numpy(), initial=1),
@@ -164,20 +261,34 @@ def reciprocity(network: Network, outcome: str | None = None) -> go.Figure:
     return style.figure(
         [_diagonal(np.sqrt(largest)), points],
         380,
+        "\n".join(filter(None, [shown.note, why_no_return(shown.ties)])),
         xaxis=style.axis("The pair’s larger count", **ticks),
         yaxis=style.axis("The count in return", **ticks),
     )
 
 
-def node_ties(network: Network, node: object, outcome: str | None = None) -> go.Figure:
+def node_ties(
+    network: Network,
+    node: object,
+    outcome: str | None = None,
+    *,
+    role: str | None = None,
+    wave: object = None,
+    where: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    node_labels: Mapping[str, str] | None = None,
+) -> go.Figure:
     """One node's counts with its 25 strongest partners.
+
+    Where two sides share the id, `role` says whether the "sender" or the "receiver" is meant.
 
     Examples
     --------
     >>> figure = crd.plots.node_ties(net, "10")
     """
-    found = ties(network, outcome)
-    table = found.of_node(node).head(MOST_PARTNERS)
+    shown = scene(network, outcome, wave, where, labels, node_labels)
+    side = None if role is None else choose({"sender": 0, "receiver": 1}, role, "role")
+    table = shown.ties.of_node(node, side).head(MOST_PARTNERS)
     bars = [
         {
             "type": "bar",
@@ -185,18 +296,19 @@ def node_ties(network: Network, node: object, outcome: str | None = None) -> go.
             "y": style.listed(values),
             "name": str(name).capitalize(),
             "marker": {"color": colour},
-            "showlegend": network.directed,
+            "showlegend": table.shape[1] > 1,
             "hoverinfo": "y+name",
         }
         for (name, values), colour in zip(table.items(), style.SERIES, strict=False)
     ]
     partners = {
         "tickvals": list(range(len(table))),
-        "ticktext": [text(name, 16) for name in table.index],
+        "ticktext": [text(shown.naming.node(name), 16) for name in table.index],
     }
     return style.figure(
         bars,
         340,
+        shown.note,
         xaxis=style.axis("Partner", **partners),
-        yaxis=style.axis(text(capitalised(name_words(found.outcome)), 40)),
+        yaxis=style.axis(shown.title(shown.ties.outcome, 40)),
     )

@@ -9,7 +9,7 @@ from crd.plots import style
 from crd.plots.estimates import side_names, subset_of
 from crd.plots.style import Trace, text
 from crd.results.face import Result, result_record
-from crd.results.record import ResultRecord
+from crd.results.record import ResultRecord, design_of
 from crd.results.summary import interval
 from crd.words.formatting import number, percent
 from crd.words.names import capitalised
@@ -19,12 +19,6 @@ ALL_NAMED_UP_TO = 40
 NAMED_AT_EACH_END = 12
 ROWS_BETWEEN = 7
 _VERBS = {"sender": "Sent", "receiver": "Received", "node": "Total"}
-
-
-def effect_table(result: Result, alpha: float = 0.05) -> pd.DataFrame:
-    return result_record(result).remembered(
-        ("drawn_node_effects", alpha), lambda: result.node_effects(alpha)
-    )
 
 
 def role_name(result: ResultRecord, role: str) -> str:
@@ -37,7 +31,11 @@ def ranking(result: Result, role: str | None = None, alpha: float = 0.05) -> pd.
     roles = result_record(result).structure.roles
     role = next(iter(roles)) if role is None else role
     choose(roles, role, "role")
-    table = effect_table(result, alpha)
+    table = result_record(result).remembered(
+        ("ranked node effects", alpha), lambda: result.node_effects(alpha)
+    )
+    if role not in set(table["role"]):
+        raise CrdError(" ".join(table.attrs["notices"]))
     return table[table["role"] == role].sort_values("estimate", ascending=False, kind="stable")
 
 
@@ -126,8 +124,7 @@ def effects_by_wave(result: Result, term: str, *, alpha: float = 0.05) -> go.Fig
     >>> figure = crd.plots.effects_by_wave(by_year, "log_distance")
     """
     table, record = result.effects_by_wave(term, alpha), result_record(result)
-    assert record.design is not None
-    waves = record.design.network.waves
+    waves = design_of(record, "Effects by wave").network.waves
     assert waves is not None
     x = np.arange(len(table))
     hover = [

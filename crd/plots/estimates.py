@@ -8,13 +8,14 @@ import plotly.graph_objects as go
 
 from crd.arguments import require_type
 from crd.errors import CrdError
+from crd.formula.functions import ENDS
 from crd.formula.profiles import covariate_named
-from crd.formula.words import words
+from crd.formula.subsets import subset_words
 from crd.plots import style
 from crd.plots.focus import drawn_terms, zoomed
 from crd.plots.style import Trace, text
 from crd.results.face import Result, result_record
-from crd.results.record import ResultRecord
+from crd.results.record import ResultRecord, design_of
 from crd.results.summary import ESTIMATE_HEADINGS, interval
 from crd.words.formatting import number, p_phrase, percent
 from crd.words.names import capitalised
@@ -42,13 +43,13 @@ def shared_note(results: Mapping[str, Result]) -> str:
 
 
 def subset_of(result: ResultRecord) -> str:
-    return result.design.subset if result.design else ""
+    design = result.design
+    return subset_words(design.where, design.network, result.naming) if design else ""
 
 
 def side_names(result: ResultRecord) -> tuple[str, str]:
     """What a sender and a receiver are called."""
-    sides = result.design.network.sides if result.design else None
-    return sides.names if sides else ("sender", "receiver")
+    return result.design.wording().sides if result.design else ENDS
 
 
 def coefficients(
@@ -179,15 +180,15 @@ def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure
     >>> figure = crd.plots.predictions(result, "sender(game)")
     """
     table, record = result.predict(along, alpha), result_record(result)
-    design = record.design
-    assert design is not None
+    design = design_of(record, "Expected counts")
     mean, lower, upper = (table[name].to_numpy() for name in ("mean", "lower", "upper"))
     values = [value if isinstance(value, str) else f"{value:.3g}" for value in table["value"]]
     hover = [
         f"{text(value)}: {number(m)} ({interval(low, high)})"
         for value, m, low, high in zip(values, mean, lower, upper, strict=True)
     ]
-    xaxis = style.axis(text(capitalised(words(covariate_named(design, along))), 60))
+    name = design.wording(record.naming).words(covariate_named(design, along))
+    xaxis = style.axis(text(capitalised(name), 60))
     if len(table) <= 2 or isinstance(table["value"].iloc[0], str):
         x = np.arange(len(table))
         xaxis |= {
@@ -218,7 +219,7 @@ def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure
     return style.figure(
         traces,
         360,
-        style.subset_note(design.subset),
+        style.subset_note(subset_of(record)),
         xaxis=xaxis,
         yaxis=style.axis(style.wrapped(title, 44, 2), rangemode="tozero"),
         margin=style.margin_for(["0" * 7]),

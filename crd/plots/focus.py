@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from crd.errors import choose
-from crd.formula.parsing import term_text
-from crd.results.record import ResultRecord
+from crd.formula.expressions import term_text
+from crd.results.record import ResultRecord, design_of
 
 # An interval narrower than this share of the axis looks like a dot.
 DOT = 0.1
@@ -40,6 +40,19 @@ def members(results: Sequence[ResultRecord]) -> dict[str, list[str]]:
             found.setdefault(term_text(column.term) or column.name, []).append(column.name)
         found |= {name: [name] for name in result.terms}
     return found
+
+
+def names_of(result: ResultRecord, terms: Sequence[str]) -> list[str]:
+    """These coefficients in words. All the levels of a category count as one."""
+    labels, found = dict(zip(result.terms, result.labels, strict=True)), {}
+    design, together = design_of(result, "Terms in words"), members([result])
+    wording = design.wording(result.naming)
+    for column in design.columns:
+        if column.name in terms:
+            levels = together[term_text(column.term) or column.name]
+            whole = len(levels) > 1 and set(levels) <= set(terms)
+            found[wording.term(column.term) if whole else labels[column.name]] = None
+    return [name[:1].lower() + name[1:] if name[1:2].islower() else name for name in found]
 
 
 def _background(result: ResultRecord) -> list[str]:

@@ -1,34 +1,32 @@
-"""The panels of the Analysis page, with their controls."""
+"""The first screen of the Analysis page: its four panels, and what to know before them."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from crd import plots
 from crd.datasets.catalogue import DATASETS
 from crd.diagnostics.battery import LARGE
-from crd.errors import CrdError, counted
+from crd.errors import CrdError
 from crd.estimation.covariances import METHODS
-from crd.estimation.kinds import KINDS
-from crd.formula.profiles import covariates
-from crd.formula.words import words
 from crd.paper.reproduction import DIFFERENCE
-from crd.plots.layout import MOST_TIES, drawing
+from crd.plots.layout import MOST_TIES
+from crd.plots.nodes import effect_roles
 from crd.results.face import Result, findings_of, result_record
 from crd.results.inference import SCALES
-from crd.results.notices import disagreement
-from crd.results.summary import baselines, coefficient_rows, eta_rows
+from crd.results.notices import assumptions, disagreement, open_questions
 from crd.sharing import views
 from crd.sharing.analysis import Analysis, alpha, is_papers_model, outcome_ties
 from crd.ui import show, state
-from crd.words.names import capitalised, name_words
 
-UPPER_HEIGHT = 315
-LOWER_HEIGHT = 250
+UPPER_HEIGHT = 305
+LOWER_HEIGHT = 240
 MOST_FINDINGS = 5
 # The smallest network in the coverage benchmark.
 FEWEST_NODES_STUDIED = 15
 MOST_OPEN_NOTICES = 2
+ALL_WAVES = "All"
 
 
 def graph_controls(analysis: Analysis, places: list | None = None) -> None:
@@ -42,63 +40,137 @@ def graph_controls(analysis: Analysis, places: list | None = None) -> None:
         help="How many of the strongest ties to highlight.",
         **state.bound("strongest"),
     )
-    for place, choice in ((second, "size"), (third, "colour")):
-        options = dict.fromkeys([*found.measures, *filter(None, [getattr(analysis, choice)])])
+    effect = " An effect is how much more a node sends or receives than the model expects."
+    for place, choice, more in ((second, "size", {}), (third, "colour", effect_roles(found))):
+        options = [*found.measures, *more, *filter(None, [getattr(analysis, choice)])]
         place.selectbox(
             f"Node {choice}",
-            options,
+            dict.fromkeys(options),
             None,
             placeholder="None",
-            help=f"The attribute that sets each node's {choice}.",
+            help=f"The attribute that sets each node's {choice}." + effect * bool(more),
             **state.bound(choice),
         )
+
+
+def _not_markdown(text: str) -> str:
+    """A slider reads its labels as Markdown. An unseen joiner stops links and emoji."""
+    return re.sub(r"[!-/:-@\[-`{-~]", "\\\\\\g<0>\u2060", text)
+
+
+def wave_slider(analysis: Analysis, name: str = "wave") -> None:
+    """Nothing unless there are waves to choose from."""
+    shown = views.scene_of(analysis)
+    if len(waves := shown.whole.waves) < 2:
+        return
+    st.select_slider(
+        "Wave",
+        range(len(waves) + 1),
+        format_func=lambda at: _not_markdown([ALL_WAVES, *waves][at]),
+        help="One wave, or all added up. The nodes keep their places, and the model is the same.",
+        **state.widget(
+            name,
+            [None, *waves].index(shown.ties.wave),
+            lambda at: state.change(wave=[None, *waves][at]),
+        ),
+    )
+
+
+def colouring_fit(analysis: Analysis) -> Result | None:
+    """The fit, if the graph's colour needs it and the model has one."""
+    try:
+        return state.result(analysis) if views.colours_by_fit(analysis) else None
+    except CrdError:
+        return None
 
 
 def graph(analysis: Analysis) -> None:
     with show.heading_with_options("Network"):
         graph_controls(analysis)
     with show.explained():
+        fit = colouring_fit(analysis)
         show.figure(
-            views.network(analysis, UPPER_HEIGHT),
+            views.network(analysis, UPPER_HEIGHT, fit, legend=False),
             "Network graph",
-            under=views.network_caption(analysis),
+            under=views.network_caption(analysis, fit),
         )
+        wave_slider(analysis)
+
+
+def _coefficients_heading(analysis: Analysis) -> Any:
+    """The heading, with the switch that makes units comparable. Returns the options' place."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        show.heading("Coefficients")
+        st.toggle(
+            "Per SD",
+            help="Each effect per standard deviation of its covariate, so that they compare.",
+            **state.widget(
+                "per_sd",
+                analysis.scale == "sd",
+                lambda on: state.change(scale="sd" if on else "raw"),
+            ),
+        )
+        return st.popover("Options", type="tertiary")
+
+
+def _coefficient_options(analysis: Analysis, result: Result) -> None:
+    scales = [
+        name
+        for name in SCALES
+        if name != "ratio" or analysis.link == "exp" or analysis.scale == name
+    ]
+    st.radio(
+        "Show as",
+        scales,
+        format_func=SCALES.__getitem__,
+        horizontal=True,
+        **state.bound("scale"),
+        help="Per SD is per standard deviation, to compare covariates. A rate ratio "
+        "multiplies the expected count.",
+    )
+    chosen, names = views.chosen_terms(analysis, result), term_names(result)
+    names |= {term: term for term in chosen if term not in names}
+    st.multiselect(
+        "Terms to draw",
+        names,
+        format_func=names.__getitem__,
+        placeholder="All but the intercept, groups and waves",
+        help="They are drawn in this order, with their whole intervals. The model stays the same.",
+        **state.widget("terms", chosen, lambda terms: state.change(terms=tuple(terms))),
+    )
+    others = [name for name in METHODS if name != analysis.vcov]
+    st.pills(
+        "Also draw these intervals",
+        others,
+        selection_mode="multi",
+        format_func=lambda name: METHODS[name].label,
+        help="Plain Poisson shows how narrow the intervals are if dependence is ignored.",
+        **state.widget(
+            "overlay",
+            [name for name in analysis.overlay if name in others],
+            lambda names: state.change(overlay=tuple(names)),
+        ),
+    )
+
+
+def term_names(result: Result) -> dict[str, str]:
+    """Each coefficient's label. A picker needs them to differ, whatever the user typed."""
+    record = result_record(result)
+    labels = record.labels
+    return {
+        term: label if labels.count(label) == 1 else f"{label} ({term})"
+        for term, label in zip(record.terms, labels, strict=True)
+    }
 
 
 def coefficients(analysis: Analysis, result: Result) -> None:
-    with show.heading_with_options("Coefficients"):
-        scales = [
-            name
-            for name in SCALES
-            if name != "ratio" or analysis.link == "exp" or analysis.scale == name
-        ]
-        st.radio(
-            "Show as",
-            scales,
-            format_func=SCALES.__getitem__,
-            horizontal=True,
-            **state.bound("scale"),
-            help="Per SD is per standard deviation, to compare covariates. A rate ratio "
-            "multiplies the expected count.",
-        )
-        others = [name for name in METHODS if name != analysis.vcov]
-        st.pills(
-            "Also draw these intervals",
-            others,
-            selection_mode="multi",
-            format_func=lambda name: METHODS[name].label,
-            help="Plain Poisson shows how narrow the intervals are if dependence is ignored.",
-            **state.widget(
-                "overlay",
-                [name for name in analysis.overlay if name in others],
-                lambda names: state.change(overlay=tuple(names)),
-            ),
-        )
+    with _coefficients_heading(analysis):
+        _coefficient_options(analysis, result)
     with show.explained():
         show.figure(
             views.coefficients(analysis, result, UPPER_HEIGHT),
             "Coefficient intervals",
-            under=views.coefficients_caption(analysis),
+            under=views.coefficients_caption(analysis, result),
         )
         for reason in views.overlaid(analysis, result)[1]:
             show.notice(reason, "warning")
@@ -133,29 +205,36 @@ def dependence(analysis: Analysis, result: Result) -> Analysis:
             **state.bound("eta_intervals"),
         )
     shown = with_eta_intervals_if_ready(analysis, result)
-    under = "Each bar: how far the two dyads in its diagram depart from the model together."
-    intervals = views.eta_intervals(shown, result)
-    if intervals is not None and (failed := int(intervals["failed_refits"].iloc[0])):
-        under += f" The intervals leave out {counted(failed, 'refit')} with no answer."
     show.figure(
-        views.eta(shown, result, LOWER_HEIGHT + 40 * shown.eta_intervals), "Eta bars", under=under
+        views.eta(shown, result, LOWER_HEIGHT + 40 * shown.eta_intervals),
+        "Eta bars",
+        under=views.eta_caption(shown, result),
     )
     return shown
 
 
 def in_words(analysis: Analysis, result: Result) -> None:
-    show.heading("In words")
     level = alpha(analysis)
     found = state.remembered(
         result, ("findings", level), lambda: findings_of(result, level, MOST_FINDINGS)
     )
-    show.statements((each.subject, each.text) for each in found)
-    show.caption("These are associations with the other terms held fixed, not causes.")
+    show.statements(
+        ((each.subject, each.text) for each in found),
+        "In words",
+        "These are associations with the other terms held fixed, not causes.",
+    )
+
+
+def chosen_along(result: Result) -> str | None:
+    """The covariate of the expected counts, as last chosen on the Analysis page."""
+    labels, chosen = views.covariate_labels(result), st.session_state.get(state.local("along"))
+    return chosen if chosen in labels else next(iter(labels), None)
 
 
 def caution_if_tiny(result: Result) -> None:
     if result.n_nodes < FEWEST_NODES_STUDIED:
-        advice = " Adjusted intervals are the safer choice." * (result.vcov != "adjusted")
+        careful = result.vcov in ("guarded", "jackknife")
+        advice = "" if careful else " Guarded intervals are the safer choice."
         show.notice(
             f"With only {result.n_nodes} nodes, intervals are rough and checks can miss "
             f"faults.{advice}",
@@ -163,31 +242,49 @@ def caution_if_tiny(result: Result) -> None:
         )
 
 
+def _questions(result: Result) -> None:
+    if questions := open_questions(result_record(result)):
+        these = "this question" if len(questions) == 1 else "these questions"
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.notice(
+                f"The results may change once you settle {these} on the Data page. "
+                + " ".join(each.text for each in questions),
+                "warning",
+            )
+            st.page_link("pages/data.py", label="Go to the Data page")
+
+
+def _other_intervals(analysis: Analysis, result: Result) -> None:
+    """Where guarded intervals differ, offer them; where an example opens on them, say why."""
+    example = DATASETS.get(analysis.dataset or "")
+    usual = example is not None and example.vcov == analysis.vcov
+    notice = state.remembered(result, "disagreement", lambda: disagreement(result_record(result)))
+    if notice:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.notice(notice, "" if usual else "warning")
+            st.button(
+                "Use guarded intervals",
+                on_click=lambda: state.change(vcov="guarded"),
+                help="They trust the model less. The coefficients stay the same.",
+            )
+    elif usual and analysis.vcov == "guarded":
+        show.caption(
+            "This example opens with guarded intervals, which rely less on the model than the "
+            "paper’s do."
+        )
+
+
 def warnings(analysis: Analysis, result: Result) -> None:
     """What must be seen before any number is read."""
-    if notice := state.remembered(
-        result, "disagreement", lambda: disagreement(result_record(result))
-    ):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            show.notice(notice, "warning")
-            st.button(
-                "Use adjusted intervals",
-                type="primary",
-                on_click=lambda: state.change(vcov="adjusted"),
-                help="The coefficients stay the same.",
-            )
-    elif (
-        analysis.dataset in DATASETS
-        and DATASETS[analysis.dataset].vcov == analysis.vcov == "adjusted"
-    ):
-        show.notice(
-            "This example opens with adjusted intervals, because dyads with a tiny expected "
-            "count make the paper’s too wide here."
-        )
-    caution_if_tiny(result)
+    record = result_record(result)
     if is_papers_model(analysis):
         show.caption(f"{DIFFERENCE} See “The paper”.")
-    others = [each for each in result.notices if each != notice]
+    _questions(result)
+    _other_intervals(analysis, result)
+    caution_if_tiny(result)
+    asked = set(map(str, open_questions(record)))
+    notices = state.remembered(result, "assumptions", lambda: tuple(assumptions(record)))
+    others = [each for each in notices if each not in asked]
     if len(others) <= MOST_OPEN_NOTICES:
         show.notices(others)
     else:
@@ -195,89 +292,3 @@ def warnings(analysis: Analysis, result: Result) -> None:
             f":orange[**{len(others)} notices** on what was assumed or left out]", type="compact"
         ):
             show.notices(others)
-
-
-def tables(analysis: Analysis, result: Result) -> None:
-    show.section("The numbers")
-    with show.explained():
-        for name, each in (found := views.overlaid(analysis, result)[0]).items():
-            if len(found) > 1:
-                show.heading(name)
-            show.table(
-                coefficient_rows(result_record(each), alpha(analysis), analysis.scale),
-                f"Coefficients, {name}",
-            )
-    if against := baselines(result_record(result)):
-        show.caption(against)
-    rows = eta_rows(
-        result_record(result), views.eta_intervals(analysis, result), analysis.correlations
-    )
-    rows.insert(1, "Meaning", [KINDS[name].meaning for name in result.eta.index])
-    show.table(rows, "Eta")
-    fold = st.expander(
-        "The ties in the graph", key="ties_numbers", on_change="rerun", type="compact"
-    )
-    if fold.open:
-        with fold:
-            show.table(outcome_ties(analysis).table(drawing(outcome_ties(analysis)).rows), "Ties")
-
-
-def _covariate_labels(result: Result) -> dict[str, str]:
-    design = result_record(result).design
-    assert design is not None
-    return {str(each): capitalised(words(each)) for each in covariates(design)}
-
-
-def chosen_along(result: Result) -> str | None:
-    """The covariate of the expected counts, as last chosen on the Analysis page."""
-    labels, chosen = _covariate_labels(result), st.session_state.get(state.local("along"))
-    return chosen if chosen in labels else next(iter(labels), None)
-
-
-def expected_counts(analysis: Analysis, result: Result) -> None:
-    labels = _covariate_labels(result)
-    if not labels:
-        return
-    left, right = st.columns([3, 2], gap="large")
-    with left, show.explained():
-        show.section("Expected counts")
-        along = st.selectbox(
-            "Along",
-            labels,
-            format_func=labels.__getitem__,
-            key=state.local("along"),
-            persist_state="session",
-            width=320,
-            help="The covariate that runs from its lowest value to its highest.",
-        )
-        level = alpha(analysis)
-        drawn = state.remembered(
-            result, ("along", along, level), lambda: plots.predictions(result, along, alpha=level)
-        )
-        per = (
-            f", per unit of {name_words(analysis.exposure or 'exposure')}"
-            if analysis.exposure or analysis.offset
-            else ""
-        )
-        show.figure(
-            drawn,
-            "Expected counts",
-            lambda: result.predict(along, level),
-            f"With the other covariates at their averages{per}.",
-        )
-    with right, show.explained():
-        show.section("Test terms together")
-        names = dict(zip(result.params.index, result_record(result).labels, strict=True))
-        chosen = st.multiselect(
-            "Terms",
-            names,
-            format_func=names.__getitem__,
-            key=state.local("tested"),
-            placeholder="Choose two or more",
-            help="A Wald test that all the chosen coefficients are zero.",
-        )
-        if chosen:
-            show.table(result.wald_test(chosen).to_frame().T.reset_index(drop=True), "Wald test")
-        show.caption(
-            "A small p-value says that at least one of these terms is associated with the counts."
-        )

@@ -11,6 +11,7 @@ from crd.plots import graph, style
 from crd.plots import lessons as lesson_figures
 from crd.sharing.analysis import of_own_data
 from crd.simulation import lessons
+from crd.words.formatting import number
 from tests.support import awkward_tables, close, random_network
 
 
@@ -96,3 +97,25 @@ def test_the_coefficient_plot_draws_the_intervals_and_fills_the_significant(vill
 def test_an_unknown_attribute_is_named(village):
     with pytest.raises(crd.CrdError, match='closest is "game"'):
         plots.network(village, size="gmae")
+
+
+def test_chosen_terms_are_drawn_in_their_order_and_a_category_by_its_name():
+    result = crd.fit("y ~ x + sender(g)", random_network())
+    points = plots.coefficients(result, terms=["sender(g)", "x"]).data[1]
+    close(np.array(points.x)[np.argsort(points.y)], result.params.iloc[[2, 3, 1]])
+    with pytest.raises(crd.CrdError, match='no term "z"'):
+        plots.coefficients(result, terms=["z"])
+
+
+@pytest.mark.parametrize("scale", ["raw", "ratio"])
+def test_a_covariate_in_tiny_units_is_written_out_and_does_not_shrink_the_rest(village, scale):
+    formula = "gifts ~ sender(game) + receiver(game) + log_distance + I(association / 10)"
+    result = crd.fit(formula, village, exposure="exposure")
+    figure, table = plots.coefficients(result, scale=scale, focus=True), result.tidy(scale=scale)
+    assert "Intercept" not in figure.layout.yaxis.ticktext
+    low, high = figure.layout.xaxis.range
+    low, high = (10**low, 10**high) if scale == "ratio" else (low, high)
+    rest, far = table.iloc[-4:-1], table.iloc[-1]
+    assert low < rest["lower"].min() < rest["upper"].max() < high < far["lower"]
+    assert figure.data[-1].text[0].split()[0] == number(far["estimate"])
+    assert plots.coefficients(result, scale="sd", focus=True).layout.xaxis.range is None

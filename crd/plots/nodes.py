@@ -1,0 +1,243 @@
+"""The graph's nodes: their sizes, colours and labels, and the legend to these."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from crd.errors import CrdError
+from crd.estimation.arrays import Codes, Vector
+from crd.network import columns
+from crd.network.ties import Ties
+from crd.plots import style
+from crd.plots.effects import ranking
+from crd.plots.layout import LABELLED_UP_TO
+from crd.plots.scene import Scene
+from crd.plots.style import Trace, text
+from crd.results.face import Result
+from crd.words.formatting import amount
+from crd.words.names import capitalised
+
+# Light enough for a dark label, and none is the blue of the ties.
+NODE_COLOURS = ("#f0b840", "#5cc8a8", "#dda0c3", "#f0e442", "#9fd4f2", "#ee9660")
+NODE_SCALE = [[0, "#fdf3d9"], [1, "#e08a00"]]
+EFFECT_SCALE = [[0, "#a08cd0"], [0.5, "#f7f7f7"], [1, "#ee9420"]]
+OUTLINE = {"color": "#5d6673", "width": 1}
+LONGEST_LABEL = 16
+# The height in pixels that a label needs in a column.
+LINE = 11
+
+
+@dataclass(frozen=True)
+class Styling:
+    size: str | None
+    colour: str | None
+    height: int
+    result: Result | None = None
+
+
+def effect_roles(found: Ties) -> dict[str, str]:
+    """The colours that come from a fit, each with its role. A node attribute keeps its name."""
+    names = {f"{role} effect": role for role in found.structure.roles}
+    return {name: role for name, role in names.items() if name not in found.measures}
+
+
+def measure_words(shown: Scene, name: str) -> str:
+    role = effect_roles(shown.ties).get(name)
+    if role is None:
+        return shown.naming.column(name)
+    return f"{ {'sender': 'sent', 'receiver': 'received'}.get(role, 'total') } ÷ expected"
+
+
+def label_place(shown: Scene) -> str:
+    """Where the labels stand: "inside" the nodes, "outward" of them, at the "sides", or nowhere."""
+    drawn = shown.layout.nodes
+    if shown.network.sides and not shown.layout.frames:
+        return "sides"
+    if len(drawn) > LABELLED_UP_TO:
+        return ""
+    short = max(map(len, shown.names[drawn]), default=0) <= 3
+    return "inside" if short and not shown.network.sides else "outward"
+
+
+def _side_labels(shown: Scene, height: int) -> np.ndarray:
+    """Every node's label; blank on a side with too many nodes to name."""
+    counts = np.bincount(shown.receives[shown.layout.nodes], minlength=2)
+    fits = (counts * LINE <= height - 30)[shown.receives.astype(int)]
+    return np.where(fits, [text(name, LONGEST_LABEL) for name in shown.names], "")
+
+
+def side_margins(shown: Scene, height: int) -> list[int]:
+    labels, drawn = _side_labels(shown, height), shown.layout.nodes
+    sides = (labels[drawn[shown.receives[drawn] == side]] for side in (False, True))
+    return [20 + 6 * max(map(len, each), default=0) for each in sides]
+
+
+def _outward(point: np.ndarray) -> str:
+    """A label stands on the side away from the middle, where the fewest ties run."""
+    x, y = point
+    side = "right" if x < -0.9 else "left" if x > 0.9 else "center"
+    return f"{'top' if y > 0 else 'bottom'} {side}"
+
+
+def _labels(shown: Scene, height: int) -> Trace:
+    place, drawn = label_place(shown), shown.drawn_nodes
+    if place == "sides":
+        return {
+            "text": _side_labels(shown, height)[drawn].tolist(),
+            "textposition": np.where(shown.receives[drawn], "middle right", "middle left").tolist(),
+            "textfont": {"size": 10 if height < 400 else 12},
+        }
+    names = {"text": [text(name, LONGEST_LABEL) for name in shown.names[drawn]]}
+    if place == "inside":
+        font = {"size": 10, "color": style.INK}
+        return names | {"textposition": "middle center", "textfont": font}
+    places = list(map(_outward, shown.layout.position[drawn]))
+    return names | {"textposition": places, "textfont": {"size": 10 if shown.layout.frames else 12}}
+
+
+def _side_headings(shown: Scene) -> Trace:
+    assert shown.network.sides is not None
+    return style.scatter(
+        [-1, 1],
+        [1, 1],
+        "text",
+        text=[f"<b>{text(capitalised(name), 20)}</b><br> " for name in shown.network.sides.names],
+        textposition=["top right", "top left"],
+        textfont={"size": 12},
+        cliponaxis=False,
+    )
+
+
+def _smallest(shown: Scene, height: int) -> float:
+    """The diameter of the smallest node."""
+    place, drawn = label_place(shown), shown.layout.nodes
+    if place == "sides":
+        return float(np.clip(0.5 * height / np.bincount(shown.receives[drawn]).max(), 3, 10))
+    wide = place == "inside" and max(map(len, shown.names[drawn]), default=0) > 2
+    return ({"inside": 16, "outward": 10, "": 6}[place] + 4 * wide) * (1 if height < 400 else 1.25)
+
+
+def _diameters(shown: Scene, name: str, values: Vector, height: int) -> Vector:
+    """Area, not diameter, grows with the value. A blank is as small as the lowest."""
+    low, high = shown.span(name)
+    shares = np.nan_to_num((values - low) / ((high - low) or 1))
+    growth = 1.5 if shown.layout.frames and label_place(shown) == "inside" else 3.5
+    return (_smallest(shown, height) * np.sqrt(1 + growth * shares)).round(1)
+
+
+def _size_keys(shown: Scene, name: str, height: int) -> Iterator[Trace]:
+    values, ends = shown.ties.measure(name), np.unique(shown.span(name))
+    # Plotly draws no marker in a legend larger than 16 pixels, so only the ratio is kept.
+    sizes = _diameters(shown, name, ends, height)
+    for value, size in zip(ends, sizes * min(1, 16 / sizes.max()), strict=True):
+        words = amount(value) if columns.is_numeric(values) else values.cat.categories[int(value)]
+        marker = {"size": float(size), "color": style.NODE_FILL, "line": OUTLINE}
+        yield style.key(f"{shown.title(name)}: {text(words, 16)}", marker=marker)
+
+
+def _effects(shown: Scene, name: str, result: Result | None) -> pd.Series:
+    """Each node's multiplier in one role; blank for a node that the fit does not hold."""
+    if result is None:
+        raise CrdError(f'The colour "{name}" comes from a fit. Pass that as result=.')
+    role = effect_roles(shown.ties)[name]
+    table = ranking(result, role)
+    values = pd.Series(table["estimate"].to_numpy(), table["node"].astype(str))
+    found = values.reindex(shown.ties.nodes.index)
+    # The two sides may share ids.
+    return found.where(shown.receives == (role == "receiver")) if shown.network.sides else found
+
+
+def _by_effect(title: str, values: pd.Series, drawn: Codes) -> Trace:
+    reach = max(float(np.log(values).abs().fillna(0).max()), np.log(1.25))
+    ticks = np.array([float(f"{each:.2g}") for each in np.exp([-0.9 * reach, 0, 0.9 * reach])])
+    return {
+        "color": style.listed(np.log(values.iloc[drawn]).round(4)),
+        "colorscale": EFFECT_SCALE,
+        "cmin": -reach,
+        "cmax": reach,
+        "showscale": True,
+        "colorbar": style.colour_bar(
+            title, len=0.6, tickvals=np.log(ticks).tolist(), ticktext=[f"{t:g}" for t in ticks]
+        ),
+    }
+
+
+def _by_number(shown: Scene, name: str, values: pd.Series) -> Trace:
+    low, high = shown.span(name)
+    return {
+        "color": style.listed(values),
+        "colorscale": NODE_SCALE,
+        "cmin": low,
+        "cmax": high if high > low else low + 1,
+        "showscale": True,
+        "colorbar": style.colour_bar(shown.title(name), len=0.6),
+    }
+
+
+def _colours(shown: Scene, name: str, values: pd.Series) -> tuple[Trace, list[Trace]]:
+    """The markers' colours, and their entries in the legend."""
+    drawn = shown.drawn_nodes
+    if name in effect_roles(shown.ties):
+        return _by_effect(capitalised(measure_words(shown, name)), values, drawn), []
+    if columns.is_numeric(values):
+        return _by_number(shown, name, values.iloc[drawn]), []
+    # The commonest over all waves, so that a category keeps its colour.
+    counts = shown.whole.measure(name).iloc[shown.layout.nodes].value_counts()
+    fills = dict(zip(counts.index[counts > 0], NODE_COLOURS, strict=False))
+    colours = [fills.get(value, style.NODE_FILL) for value in values.iloc[drawn]]
+    fills |= {"other or blank": style.NODE_FILL} if style.NODE_FILL in colours else {}
+    keys = [
+        style.key(text(level, 24), marker={"color": fill, "size": 10})
+        for level, fill in fills.items()
+    ]
+    return {"color": colours}, keys
+
+
+def _hover(shown: Scene, measures: dict[str, pd.Series]) -> list[str]:
+    titles = [text(capitalised(measure_words(shown, name))) for name in measures]
+    cells = [values.iloc[shown.drawn_nodes] for values in measures.values()]
+    return [
+        f"<b>{text(node)}</b>"
+        + "".join(
+            f"<br>{title}: {text(value) if isinstance(value, str) else amount(value)}"
+            for title, value in zip(titles, values, strict=True)
+            if not pd.isna(value)
+        )
+        for node, *values in zip(shown.names[shown.drawn_nodes], *cells, strict=True)
+    ]
+
+
+def traces(shown: Scene, styling: Styling, legend: bool) -> Iterator[Trace]:
+    drawn, size, colour, height = shown.drawn_nodes, styling.size, styling.colour, styling.height
+    measures = dict(list(shown.ties.measures.items())[:10])
+    marker: Trace = {"color": style.NODE_FILL, "opacity": 1, "line": OUTLINE}
+    marker["size"] = round(1.16 * _smallest(shown, height), 1)
+    if size:
+        measures[size] = shown.ties.measure(size)
+        marker["size"] = style.listed(_diameters(shown, size, shown.numbers(size)[drawn], height))
+        yield from _size_keys(shown, size, height) if legend else ()
+    if colour:
+        fitted = colour in effect_roles(shown.ties)
+        measures[colour] = (
+            _effects(shown, colour, styling.result) if fitted else shown.ties.measure(colour)
+        )
+        colours, keys = _colours(shown, colour, measures[colour])
+        marker |= colours
+        yield from keys
+    if shown.network.sides:
+        marker["symbol"] = np.where(shown.receives[drawn], "square", "circle").tolist()
+    if label_place(shown) == "sides":
+        yield _side_headings(shown)
+    x, y = shown.layout.position[drawn].round(3).T
+    mode = "markers+text" if label_place(shown) else "markers"
+    yield style.scatter(
+        x,
+        y,
+        mode,
+        _hover(shown, measures),
+        marker=marker,
+        cliponaxis=False,
+        **_labels(shown, height),
+    )

@@ -1,0 +1,134 @@
+"""The parts of the Network page."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from crd import plots
+from crd.errors import CrdError
+from crd.network.ties import nodes_per_cell
+from crd.plots import descriptive
+from crd.plots.descriptive import MOST_PARTNERS, MOST_POINTS
+from crd.sharing import views
+from crd.sharing.analysis import Analysis
+from crd.ui import panels, show, state
+
+GRAPH_HEIGHT = 540
+
+
+def drawable(analysis: Analysis) -> Analysis:
+    """A subset that cannot be read does not hide the network."""
+    try:
+        views.scene_of(analysis)
+    except CrdError as cause:
+        show.error(f"The figures show the whole network, and not the subset. {cause}")
+        return replace(analysis, where=None)
+    return analysis
+
+
+def graph(analysis: Analysis) -> None:
+    panels.wave_slider(analysis)
+    shown, fit = views.scene_of(analysis), panels.colouring_fit(analysis)
+    with show.explained():
+        show.figure(
+            views.network(analysis, GRAPH_HEIGHT, fit),
+            "Network graph",
+            lambda: shown.ties.table(shown.drawn_rows),
+            views.network_caption(analysis, fit),
+        )
+
+
+def matrix(analysis: Analysis) -> None:
+    show.section("Every count")
+    shown = views.scene_of(analysis)
+    left, right = st.columns([1, 2], gap="medium")
+    order = left.selectbox(
+        "Sort the nodes by",
+        shown.whole.measures,
+        None,
+        placeholder="Id",
+        help="Largest first, or grouped by category.",
+        key=state.local("order"),
+        persist_state="session",
+    )
+    with right:
+        panels.wave_slider(analysis, "matrix_wave")
+    down, across = (nodes_per_cell(len(each)) for each in shown.whole.axes(order))
+    under = "The palest cells are zeros, and a darker blue is a larger count."
+    under += f" Each cell is the mean over {down} × {across} nodes." * (down * across > 1)
+    show.figure(
+        plots.matrix(analysis.network, order=order, **views.showing(analysis)),
+        "Matrix",
+        lambda: descriptive.matrix_table(shown, order),
+        under,
+    )
+
+
+def totals(analysis: Analysis) -> None:
+    shown = views.scene_of(analysis)
+    both = shown.ties.structure.reciprocal
+    show.section("Sent against received" if both else "Each node’s total")
+    show.figure(
+        plots.totals(analysis.network, **views.showing(analysis)),
+        "Node totals",
+        lambda: descriptive.totals_table(shown),
+        "Each dot is a node." + " Above the line, it received more than it sent." * both,
+    )
+
+
+def reciprocity(analysis: Analysis) -> None:
+    found, given = views.scene_of(analysis).ties, views.showing(analysis)
+    show.section("One way against the other")
+    if reason := descriptive.why_no_return(found):
+        show.notice(reason)
+        return
+    under = (
+        "Larger dots hold more pairs. On the line, the two directions are equal. The axes are "
+        "square roots."
+    )
+    under += f" Only the {MOST_POINTS:,} commonest combinations are drawn." * (
+        len(found.both_directions) > MOST_POINTS
+    )
+    show.figure(
+        plots.reciprocity(analysis.network, found.outcome, wave=found.wave, where=given["where"]),
+        "Both directions",
+        lambda: found.both_directions,
+        under,
+    )
+
+
+def one_node(analysis: Analysis) -> None:
+    show.section("One node’s ties")
+    shown = views.scene_of(analysis)
+    ids, sides = shown.ties.nodes.index, shown.ties.sides
+    # By side and id: two sides may share ids, and a subset moves the positions.
+    nodes = {(int(shown.receives[at]), ids[at]): at for at in shown.whole.by_id}
+
+    def name(node: tuple[int, str]) -> str:
+        label = shown.naming.node(node[1])
+        asides = [node[1]] * (label != node[1]) + ([sides.names[node[0]]] if sides else [])
+        return f"{label} ({', '.join(asides)})" if asides else label
+
+    side, node = st.selectbox(
+        "Node",
+        sorted(nodes, key=lambda each: each[0]),
+        format_func=name,
+        help="Type to search.",
+        key=state.local("node"),
+        persist_state="session",
+        width=320,
+    )
+    partners = shown.ties.of_node(node, side if sides else None)
+    if not shown.ties.present[nodes[side, node]]:
+        show.notice("This node is absent from this wave.")
+    elif partners.empty:
+        show.notice("This node has no tie with a count above zero.")
+    else:
+        role = ("sender", "receiver")[side] if sides else None
+        under = f"The {MOST_PARTNERS} strongest of {len(partners):,} partners."
+        show.figure(
+            plots.node_ties(analysis.network, node, role=role, **views.showing(analysis)),
+            "Partners",
+            lambda: partners,
+            under * (len(partners) > MOST_PARTNERS),
+        )
