@@ -24,25 +24,40 @@ class Sample:
     sender: Codes
     receiver: Codes
     attributes: Matrix
+    troop: Codes | None = None
+    year: Codes | None = None
 
     @property
     def arrays(self) -> tuple[Vector, Matrix, Codes, Codes]:
         return self.y, self.X, self.sender, self.receiver
 
     def nodes(self) -> pd.DataFrame:
-        return pd.DataFrame(self.attributes, columns=NODE_NAMES).rename_axis("id").reset_index()
+        nodes = pd.DataFrame(self.attributes, columns=NODE_NAMES).rename_axis("id").reset_index()
+        return nodes if self.troop is None else nodes.assign(troop=self.troop)
 
     def edges(self) -> pd.DataFrame:
         ends = {"sender": self.sender, "receiver": self.receiver, "y": self.y.astype(int)}
+        ends |= {} if self.year is None else {"year": self.year}
         return pd.DataFrame(ends | dict(zip(PAIR_NAMES, self.X[:, -3:].T, strict=True)))
 
 
-def sample(n: int) -> Sample:
+def sample(n: int, groups: int = 1, waves: int = 1) -> Sample:
+    """`n` nodes in each group. The errors are drawn afresh in each wave."""
     rng, dyads = np.random.default_rng(n), all_dyads(n)
-    attributes = rng.normal(size=(n, 3)).round(3)
-    pairs = rng.normal(size=(len(dyads), 3)).round(3)
-    X = np.column_stack(
-        [np.ones(len(dyads)), attributes[dyads.sender], attributes[dyads.receiver], pairs]
+    first = np.tile(np.repeat(np.arange(groups) * n, len(dyads)), waves)
+    sender, receiver = (
+        first + np.tile(end, groups * waves) for end in (dyads.sender, dyads.receiver)
     )
-    y = rng.poisson(np.exp(X @ PARAMS) * LogNormal().draw(rng, dyads)).astype(float)
-    return Sample(y, X, dyads.sender.copy(), dyads.receiver.copy(), attributes)
+    attributes = rng.normal(size=(n * groups, 3)).round(3)
+    pairs = rng.normal(size=(len(first), 3)).round(3)
+    X = np.column_stack([np.ones(len(first)), attributes[sender], attributes[receiver], pairs])
+    errors = np.concatenate([LogNormal().draw(rng, dyads) for _ in range(groups * waves)])
+    return Sample(
+        rng.poisson(np.exp(X @ PARAMS) * errors).astype(float),
+        X,
+        sender,
+        receiver,
+        attributes,
+        np.repeat(np.arange(groups), n) if groups > 1 else None,
+        np.repeat(2000 + np.arange(waves), groups * len(dyads)) if waves > 1 else None,
+    )

@@ -1,10 +1,14 @@
-"""Speed and memory against peer libraries, side by side: `python -m benchmarks.speed`."""
+"""Speed and memory against peer libraries, side by side: `python -m benchmarks.speed`.
+
+To run some parts alone, name them: `python -m benchmarks.speed recommended studies`.
+"""
 
 import os
 import platform
+import subprocess
+import sys
 import tempfile
 import time
-import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -18,27 +22,18 @@ import statsmodels.api as sm
 from glum import GeneralizedLinearRegressor
 
 import crd
-from benchmarks.networks import FORMULA, Sample, sample
-
-Row = tuple[str, str, str, str, str]
-AGREEMENT = 1e-6
-
-
-def race(*runners: Callable[[], object], rounds: int = 5) -> list[float]:
-    """The median seconds of each, taking turns, after one untimed run of each."""
-    times = np.zeros((rounds + 1, len(runners)))
-    for turn in times:
-        for at, run in enumerate(runners):
-            started = time.perf_counter()
-            run()
-            turn[at] = time.perf_counter() - started
-            # Lets one library's idle threads stop spinning before the next one is timed.
-            time.sleep(0.3 * (turn[at] > 0.05))
-    return np.median(times[1:], axis=0).tolist()
+from benchmarks.networks import FORMULA, PAIR_NAMES, Sample, sample
+from benchmarks.timing import Row, against, peak_bytes, race, row, timed
 
 
 def ours(data: Sample, vcov: str = "exchangeable") -> np.ndarray:
     result = crd.fit_arrays(*data.arrays, vcov=vcov)
+    return result.conf_int().to_numpy().mean(axis=1)
+
+
+def as_users_get_it(result: crd.Result) -> np.ndarray:
+    """The coefficients, once the intervals and the notices have been read."""
+    assert isinstance(result.notices, tuple)
     return result.conf_int().to_numpy().mean(axis=1)
 
 
@@ -61,27 +56,91 @@ def fixest(table: pd.DataFrame) -> np.ndarray:
     return pyfixest.fepois(formula, table, vcov={"CRV1": "sender+receiver"}).coef().to_numpy()
 
 
-def timed(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
-
-
-def row(work: str, detail: str, ratio: float, least: float = 0, most: float = 0) -> Row:
-    target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
-    met = ratio >= least if least else ratio <= most
-    return work, detail, f"{ratio:.2f}", target, ("met" if met else "**missed**") if target else ""
-
-
-def against(work: str, own: Callable, peer: Callable, least: float, rounds: int = 5) -> Row:
-    gap = np.abs(own() - peer()).max()
-    if gap > AGREEMENT:
-        raise SystemExit(f"{work}: the coefficients differ by {gap:.1e}, so the race is not fair.")
-    mine, theirs = race(own, peer, rounds=rounds)
-    return row(
-        f"{work} (times as fast)",
-        f"{timed(mine)} against {timed(theirs)}",
-        theirs / mine,
-        least=least,
+def recommended(data: Sample) -> Iterator[Row]:
+    peer = partial(glum, data, np.asfortranarray(data.X[:, 1:]))
+    network = crd.Network.from_edges(data.edges(), nodes=data.nodes())
+    yield against(
+        "1,000 nodes: `fit_arrays` with `guarded` and notices, against glum with no intervals",
+        lambda: as_users_get_it(crd.fit_arrays(*data.arrays, vcov="guarded")),
+        peer,
+        1.2,
+        9,
     )
+    yield against(
+        "The same from a formula, which also builds the design",
+        lambda: as_users_get_it(crd.fit(FORMULA, network, vcov="guarded")),
+        peer,
+        0,
+        9,
+    )
+    edges, slopes = sample(500).edges(), " + ".join(PAIR_NAMES)
+    formula, smaller = f"y ~ {slopes} | sender + receiver", crd.Network.from_edges(edges)
+    yield against(
+        "500 nodes, absorbed senders and receivers, `guarded`; against pyfixest, two-way clusters",
+        lambda: as_users_get_it(crd.fit(formula, smaller, vcov="guarded")),
+        lambda: pyfixest.fepois(formula, edges, vcov={"CRV1": "sender+receiver"}).coef().to_numpy(),
+        2,
+    )
+    command, imports = race(
+        *(
+            partial(subprocess.run, [sys.executable, *words], check=True, capture_output=True)
+            for words in (
+                ["-m", "crd", "fit", "village"],
+                ["-c", "import pandas, scipy.linalg, scipy.special"],
+            )
+        ),
+        rounds=9,
+    )
+    yield row(
+        "`crd fit village`, over importing pandas, scipy.linalg and scipy.special",
+        f"{timed(command)} against {timed(imports)}",
+        command / imports,
+        most=1.7,
+    )
+
+
+def _study(data: Sample, **design: str) -> Callable[[], object]:
+    """Building the network, and its guarded fit."""
+    edges, nodes = data.edges(), data.nodes()
+    return lambda: as_users_get_it(
+        crd.fit(
+            FORMULA,
+            crd.Network.from_edges(edges, nodes=nodes, outcome="y", **design),
+            vcov="guarded",
+        )
+    )
+
+
+def studies(data: Sample) -> Iterator[Row]:
+    growing = {
+        "groups (100 to 1,000 groups of 30)": [
+            _study(sample(30, groups=groups), groups="troop") for groups in (100, 1000)
+        ],
+        "waves (10 to 100 waves of 100 nodes)": [
+            _study(sample(100, waves=waves), wave="year") for waves in (10, 100)
+        ],
+    }
+    for what, runs in growing.items():
+        few, many = race(*runs)
+        yield row(
+            f"10 times the {what}: time", f"{timed(many)} against {timed(few)}", many / few, most=13
+        )
+        few, many = map(peak_bytes, runs)
+        detail = f"{many / 1e6:.0f} MB against {few / 1e6:.0f} MB"
+        yield row("The same: peak memory", detail, many / few, most=13)
+    panel = sample(200, waves=25)
+    networks = (
+        crd.Network.from_edges(panel.edges(), nodes=panel.nodes(), outcome="y", wave="year"),
+        crd.Network.from_edges(data.edges(), nodes=data.nodes()),
+    )
+    waves, single, with_terms = race(
+        *(partial(crd.fit, FORMULA, network, vcov="guarded") for network in networks),
+        partial(crd.fit, f"{FORMULA} + C(year)", networks[0], vcov="guarded"),
+    )
+    work = "200 nodes in 25 waves, over one network of 1,000 nodes, both `guarded`"
+    yield row(work, f"{timed(waves)} against {timed(single)}", waves / single, most=3)
+    work = "The same with a term for each wave: 34 coefficients against 10"
+    yield row(work, f"{timed(with_terms)} against {timed(single)}", with_terms / single)
 
 
 def peers(data: Sample) -> Iterator[Row]:
@@ -153,7 +212,7 @@ def methods(data: Sample) -> Iterator[Row]:
     )
 
 
-def growth() -> Iterator[Row]:
+def growth(_: Sample) -> Iterator[Row]:
     small, large = sample(500), sample(1581)
     few, many = race(partial(ours, small), partial(ours, large), rounds=9)
     yield row(
@@ -162,10 +221,7 @@ def growth() -> Iterator[Row]:
         many / few,
         most=13,
     )
-    tracemalloc.start()
-    ours(large)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = peak_bytes(partial(ours, large))
     detail = f"{peak / 1e6:.0f} MB against {large.X.nbytes / 1e6:.0f} MB"
     yield row(
         "1,581 nodes: peak memory over the design matrix", detail, peak / large.X.nbytes, most=1
@@ -197,8 +253,9 @@ def main() -> None:
     warnings.simplefilter("ignore")
     print("| Work | Measured | Ratio | Target | |\n|---|---|---|---|---|")
     data = sample(1000)
-    for rows in (peers(data), methods(data), growth(), files(data)):
-        for cells in rows:
+    parts = {each.__name__: each for each in (recommended, studies, peers, methods, growth, files)}
+    for name in sys.argv[1:] or parts:
+        for cells in parts[name](data):
             print("| " + " | ".join(cells) + " |", flush=True)
     packages = ", ".join(
         f"{name} {version(name)}" for name in ("numpy", "pandas", "glum", "pyfixest", "statsmodels")
