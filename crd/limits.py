@@ -14,6 +14,8 @@ MOST_COLUMNS = 500
 MOST_TERMS = 200
 # Dyads × columns, in a network or a design: 2 GB of numbers.
 MOST_CELLS = 250_000_000
+# A workbook takes ten times the memory of the same table as text.
+MOST_SHEET_CELLS = 25_000_000
 MOST_FORMULA_CHARACTERS = 5_000
 
 

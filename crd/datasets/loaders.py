@@ -6,11 +6,22 @@ import pandas as pd
 from crd import locations
 from crd.network.covariates import with_pair_matrix
 from crd.network.face import Network, network_record
-from crd.reading.r_data import r_objects
+from crd.reading.formats import File, read_tables
+from crd.reading.options import Options
+
+
+def _frames(content: bytes) -> dict[str, pd.DataFrame]:
+    """An R file's tables by name, each with its row names as its index."""
+    return {
+        table.name: table.cells.set_index(table.cells.columns[0]).rename_axis(None)
+        if table.row_names
+        else table.cells
+        for table in read_tables(File("data", content), Options())
+    }
 
 
 def food_sharing(content: bytes) -> Network:
-    objects = r_objects(content)
+    objects = _frames(content)
     pairs, households = objects["kl_dyads"].astype(float), objects["kl_households"].astype(float)
     shared = pd.DataFrame(
         {
@@ -40,15 +51,15 @@ def food_sharing(content: bytes) -> Network:
 
 
 def sheep(content: bytes) -> Network:
-    flock = r_objects(content)["sheep"]
-    nodes = pd.DataFrame({"age": flock["age"]})
+    flock = _frames(content)
+    nodes = pd.DataFrame({"age": flock["vectors"]["age"]})
     return Network.from_matrix(np.asarray(flock["dom"]), nodes=nodes, outcome="dominance")
 
 
 def conflicts(content: bytes) -> Network:
-    world = r_objects(content)["IR90s"]
-    nodes = world["nodevars"].to_pandas().rename(columns={"pop": "population"})
-    layers = [world["dyadvars"][:, :, k].to_pandas() for k in range(5)]
+    world = _frames(content)
+    nodes = world.pop("nodevars").rename(columns={"pop": "population"})
+    layers = list(world.values())
     network = network_record(Network.from_matrix(layers[0], nodes=nodes, outcome="conflicts"))
     for name, layer in zip(
         ("exports", "distance", "shared_igos", "polity_interaction"), layers[1:], strict=True

@@ -5,6 +5,10 @@ import re
 
 from crd.errors import CrdError
 
+READABLE = (
+    "CSV, or as an Excel, R, Stata, SPSS, Parquet, GraphML, GEXF, GML, Pajek, UCINET DL or Matrix "
+    "Market file"
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -47,10 +51,7 @@ def _stray_byte(name: str, line: int) -> CrdError:
 
 
 def _not_text(name: str) -> CrdError:
-    return CrdError(
-        f"{name} is not a kind of file that can be read. Save it as CSV, or as an Excel, R, "
-        "Stata, Parquet, GraphML or GEXF file."
-    )
+    return CrdError(f"{name} is not a kind of file that can be read. Save it as {READABLE}.")
 
 
 def _marked(content: bytes) -> str | None:

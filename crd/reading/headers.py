@@ -1,181 +1,239 @@
-"""A grid of cells → a table: titles, comments and empty space go, and the header is found."""
+"""A grid of cells → a table: whether its first row is a header, and what the columns are called."""
 
 import re
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from crd import limits
 from crd.errors import CrdError, counted
 from crd.network.columns import name_key
 from crd.network.ids import label, tidy_text
-from crd.network.nodes import ID_NAMES
 from crd.reading.names import names_both_ends
 from crd.reading.table import Table, unnamed
+from crd.reading.titles import trimmed
 from crd.reading.values import is_missing, is_number
 
-SEARCHED_ROWS = 30
+JUDGED_ROWS = 200
+MOST_REPEATS = 1000
+_TIME = re.compile(r"\d{4}-\d\d-\d\d([ T].*)?|\d\d?:\d\d(:\d\d)?")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    is_header: bool
+    evidence: str
+
+
+@dataclass(frozen=True)
+class FirstRow:
+    """The row in question, and what stands under it."""
+
+    cells: list[str]
+    # The first cells of each column under it, and all the ids of the first column.
+    below: list[list[str]]
+    down: set[str]
+    n_below: int
+    # It has one field less than the rows below, as R writes a header.
+    is_short: bool
+
+    @property
+    def across(self) -> list[str]:
+        """What would be a matrix's column labels."""
+        return [label(cell) for cell in (self.cells[:-1] if self.is_short else self.cells[1:])]
+
+    @property
+    def first_columns(self) -> set[str]:
+        return {cell for column in self.below[:3] for cell in column}
+
+
+def _is_word(cell: str) -> bool:
+    return not (is_number(cell) or is_missing(cell))
+
+
+def _count_up(cells: list[str]) -> bool:
+    return cells in ([str(at + start) for at in range(len(cells))] for start in (0, 1))
+
+
+def _could_be_labels(row: FirstRow) -> bool:
+    across = row.across
+    if not len(set(across)) == len(across) > 2:
+        return False
+    if any(is_number(each) and not each.isdigit() for each in across):
+        return False
+    # The first row and column of a symmetric matrix are alike too, without being its labels.
+    square = row.n_below + 1 == len(row.cells) and not row.is_short
+    diagonal = is_number(row.cells[0]) and across[0] != row.cells[0]
+    return not (square and diagonal) or (_count_up(across) and len(across) > 4)
+
+
+def only_row(row: FirstRow) -> Verdict | None:
+    return None if row.n_below else Verdict(True, "nothing stands under it")
+
+
+def names_the_ends(row: FirstRow) -> Verdict | None:
+    return Verdict(True, "it names a sender and a receiver") if names_both_ends(row.cells) else None
+
+
+def labels_of_a_matrix(row: FirstRow) -> Verdict | None:
+    shared = len(row.down.intersection(row.across))
+    alike = shared > 0.7 * max(len(row.across), len(row.down)) and len(row.down) == row.n_below
+    if alike and _could_be_labels(row):
+        return Verdict(True, "it repeats the names down the first column")
+    return None
+
+
+def one_row_more_than_a_square(row: FirstRow) -> Verdict | None:
+    square = row.n_below == len(row.cells) == len(set(row.cells)) > 4
+    if square and _could_be_labels(row):
+        return Verdict(True, "its cells all differ, and the rows under it form a square")
+    return None
+
+
+def ids_with_a_prefix(row: FirstRow) -> Verdict | None:
+    """pupil1, pupil2, … over numbers. The first cell may head the row labels."""
+    parts = [re.fullmatch(r"(\D+)\d+", cell) for cell in row.cells[1:] if cell]
+    prefixes = {part and part[1] for part in parts}
+    recurs = any(cell in column for cell, column in zip(row.cells, row.below, strict=True))
+    if len(parts) > 2 and len(prefixes) == 1 and None not in prefixes and not recurs:
+        return Verdict(True, f'its cells are "{prefixes.pop()}" and a number')
+    return None
+
+
+def ids_over_sightings(row: FirstRow) -> Verdict | None:
+    """101, 102, … over nothing but 0 and 1."""
+    marks = {cell for column in row.below[1:] for cell in column if not is_missing(cell)}
+    ids = row.cells[1:]
+    distinct = len(set(ids)) == len(ids) > 3 and all(ids)
+    if distinct and marks and marks <= {"0", "1"} and row.n_below > 3:
+        return Verdict(True, "its cells all differ, and only 0 and 1 stand under them")
+    return None
+
+
+def contact_log(row: FirstRow) -> Verdict | None:
+    """A time that never falls, then two columns that share their values: time, i, j."""
+    if len(row.cells) < 3 or row.n_below < 3:
+        return None
+    times = [row.cells[0], *row.below[0]]
+    if all(each.isascii() and each.isdigit() for each in times):
+        times = [each.zfill(20) for each in times]
+    elif not all(map(_TIME.fullmatch, times)):
+        return None
+    if times == sorted(times) and all(row.cells[1:3]) and set(row.below[1]) & set(row.below[2]):
+        return Verdict(False, "it holds a time and two ids, like the rows under it")
+    return None
+
+
+def two_nodes_that_recur(row: FirstRow) -> Verdict | None:
+    ends = row.cells[:2]
+    if len(ends) == 2 and all(_is_word(cell) and cell in row.first_columns for cell in ends):
+        return Verdict(False, "its first two cells stand in other rows too")
+    return None
+
+
+def word_over_numbers(row: FirstRow) -> Verdict | None:
+    for cell, column in zip(row.cells, row.below, strict=True):
+        filled = [each for each in column if not is_missing(each)]
+        if _is_word(cell) and 2 * sum(map(is_number, filled)) > len(filled):
+            return Verdict(True, f'"{cell}" stands over a column of numbers')
+    return None
+
+
+def words_of_its_own(row: FirstRow) -> Verdict | None:
+    if any(map(is_number, row.cells)) or row.first_columns.intersection(filter(None, row.cells)):
+        return None
+    return Verdict(True, "it holds only words that no other row has")
+
+
+# The surest first.
+RULES: tuple[Callable[[FirstRow], Verdict | None], ...] = (
+    only_row,
+    names_the_ends,
+    labels_of_a_matrix,
+    one_row_more_than_a_square,
+    ids_with_a_prefix,
+    ids_over_sightings,
+    two_nodes_that_recur,
+    word_over_numbers,
+    contact_log,
+    words_of_its_own,
+)
+
+
+def judge_first_row(cells: pd.DataFrame) -> Verdict:
+    row = FirstRow(
+        cells.iloc[0].fillna("").tolist(),
+        cells.iloc[1:JUDGED_ROWS].fillna("").to_numpy().T.tolist(),
+        {label(cell) for cell in cells.iloc[1 : limits.MOST_NODES + 1000, 0].fillna("")},
+        len(cells) - 1,
+        pd.isna(cells.iloc[0, -1]),
+    )
+    verdicts = (rule(row) for rule in RULES)
+    return next(filter(None, verdicts), Verdict(False, "it is like the rows under it"))
 
 
 def find_header(grid: Table, header: bool | None) -> Table | None:
     """None if the grid is empty."""
-    filled = (grid.cells.fillna("") != "").to_numpy(dtype=bool)
-    used = filled.any(axis=1) & ~_comments(grid, filled)
-    if not used.any():
+    table = trimmed(grid)
+    if table is None:
         return None
-    if not used.all():
-        grid, filled = grid.rows(used), filled[used]
-    if start := _first_row(grid, filled):
-        title = " ".join(grid.cells.iloc[0].dropna()).strip()[:60]
-        grid = grid.rows(slice(start, None)).noted(
-            f'{counted(start, "title line")} skipped ("{title}").'
+    verdict = judge_first_row(table.cells) if header is None else Verdict(header, "you said so")
+    if not verdict.is_header:
+        names = [unnamed(position) for position in range(table.cells.shape[1])]
+        return replace(_named(table, names), has_header=False)
+    first, body = table.cells.iloc[0].tolist(), table.rows(slice(1, None))
+    names = _names(_with_row_names_field(first, body), body)
+    if twice := [name for name, times in Counter(names).items() if times > 1]:
+        raise CrdError(
+            f'{table.source}: the header names "{twice[0]}" twice. Rename one. The first row is '
+            f"taken as a header because {verdict.evidence}; if it is none, say so (the option "
+            "header)."
         )
-        filled = filled[start:]
-    if grid.separator == " " and grid.cells.iloc[0, 0] in ("#", "%"):
-        # A header written as a comment: its mark is not a field.
-        cells = grid.cells.copy()
-        cells.iloc[0] = [*cells.iloc[0, 1:], None]
-        grid, filled = replace(grid, cells=cells), (cells.fillna("") != "").to_numpy(dtype=bool)
-    kept = filled.any(axis=0)
-    cells, filled = grid.cells.loc[:, kept], filled[:, kept]
-    if not (_has_header(cells) if header is None else header):
-        names = [unnamed(position) for position in range(cells.shape[1])]
-        return replace(grid, cells=cells.set_axis(names, axis=1).fillna(""), has_header=False)
-    table = replace(grid, cells=cells).rows(slice(1, None))
-    names = _names(table, cells.iloc[0].tolist(), filled[1:])
-    table = replace(table, cells=table.cells.set_axis(names, axis=1).fillna(""))
-    return _without_repeated_header(_without_units(table))
+    return _without_repeated_header(_without_units(_named(body, names)))
+
+
+def _named(table: Table, names: list[str]) -> Table:
+    return replace(table, cells=table.cells.set_axis(names, axis=1).fillna(""))
+
+
+def _with_row_names_field(first: list[str | float], body: Table) -> list[str | float]:
+    """R's write.table gives its row names no header field."""
+    if not pd.isna(first[-1]):
+        return first
+    row_names, second, last = (body.cells.iloc[:, at] for at in (0, 1, -1))
+    are_nodes = (
+        names_both_ends(map(str, first))
+        and not row_names.str.isdigit().all()
+        and second.isin(row_names).any()
+    )
+    if last.notna().all() and row_names.is_unique and not (pd.isna(first[-2]) or are_nodes):
+        return ["", *first[:-1]]
+    raise CrdError(
+        f"{body.place(int((last.fillna('') != '').argmax()))} has more fields than the header. Put "
+        f"quotation marks around a value that holds the separator ({body.separator!r}), or name "
+        "every column."
+    )
+
+
+def _names(first: list[str | float], body: Table) -> list[str]:
+    names = [tidy_text(cell) if isinstance(cell, str) else "" for cell in first]
+    if names_both_ends(names) or (body.separator and re.match(r"[#%] \w+$", names[0])):
+        names[0] = re.sub(r"^[#%]\s*(?=[^\W\d])", "", names[0])
+    return [name or unnamed(position) for position, name in enumerate(names)]
 
 
 def _without_units(table: Table) -> Table:
     """A row under the header with no id and no number, such as (km) and (days)."""
-    cells = table.cells.iloc[0].tolist() if len(table.cells) > 1 else ["none"]
+    if len(table.cells) < 2:
+        return table
+    cells = table.cells.iloc[0].tolist()
     if cells[0] or any(map(is_number, cells)) or not any(map(is_number, table.cells.iloc[1])):
         return table
     words = " ".join(filter(None, cells))[:60]
     return table.rows(slice(1, None)).noted(f'the row under the header is skipped ("{words}").')
-
-
-def _comments(grid: Table, filled: np.ndarray) -> np.ndarray:
-    """Lines that open with # or % and are not shaped like the data or its header."""
-    if not grid.cells.size or grid.separator is None:
-        return np.zeros(len(filled), dtype=bool)
-    marked = (
-        grid.cells[0].str.startswith(("#", "%", "```"), na=False).to_numpy(dtype=bool, copy=True)
-    )
-    for row in np.flatnonzero(marked)[:1000] if marked.any() else ():
-        cells = grid.cells.iloc[row].dropna().tolist()
-        spaced = re.fullmatch(r"[#%]+(\s.*)?", cells[0], re.DOTALL)
-        remark = filled[row].sum() == 1 or (
-            spaced and (grid.separator == " " or not cells[-1].isdigit())
-        )
-        is_header = names_both_ends(cells) or (
-            cells[0] == "#" and grid.separator != " " and filled[row].sum() > 1
-        )
-        marked[row] = bool(remark) and not is_header
-    marked[np.flatnonzero(marked)[1000:]] = False
-    return marked
-
-
-def _first_row(grid: Table, filled: np.ndarray) -> int:
-    head = grid.cells.iloc[:SEARCHED_ROWS].fillna("").to_numpy().tolist()
-    sizes = filled[: 10 * SEARCHED_ROWS].sum(axis=1)
-    usual = int(np.median(sizes))
-    for row, cells in enumerate(head):
-        if (
-            names_both_ends(cells)
-            and sizes[row] >= usual - 1
-            and (grid.separator != " " or sizes[row] <= usual + 1)
-        ):
-            return row
-    start = 0
-    for row in range(1, min(len(head), 6)):
-        after_gap = grid.lines is not None and grid.lines[row] > grid.lines[row - 1] + 1
-        wordy = sizes[row] >= max(usual - 1, 2) and not any(map(is_number, head[row]))
-        if after_gap and wordy and sizes[:row].max() != sizes[row]:
-            start = row
-    while start < len(head) - 1 and sizes[start] < max(min(usual, 2), min(usual / 2, 3)):
-        if any(head[start]) and all(is_number(cell) or is_missing(cell) for cell in head[start]):
-            break
-        start += 1
-    # A row of group headings may stand above a node table's header.
-    named = [any(name_key(cell) in ID_NAMES for cell in cells) for cells in head[start : start + 2]]
-    return start + (named == [False, True] and not any(map(is_number, head[start + 1])))
-
-
-def _has_header(cells: pd.DataFrame) -> bool:
-    first = cells.iloc[0].fillna("").tolist()
-    below = cells.iloc[1:200].fillna("").to_numpy().T.tolist()
-    if len(cells) < 2 or names_both_ends(first):
-        return True
-    down = {label(cell) for cell in cells.iloc[1:6000, 0].fillna("")}
-    across = [label(cell) for cell in (first[:-1] if pd.isna(cells.iloc[0, -1]) else first[1:])]
-    distinct = len(set(across)) == len(across) > 2
-    # The first row and column of a symmetric matrix are alike too, without being its labels.
-    counting = across in ([str(at + start) for at in range(len(across))] for start in (0, 1))
-    if any(is_number(each) and not each.isdigit() for each in across) or (
-        is_number(first[0])
-        and across[:1] != [first[0]]
-        and len(cells) == len(first)
-        and not pd.isna(cells.iloc[0, -1])
-        and not (counting and len(across) > 4)
-    ):
-        distinct = False
-    if (
-        distinct
-        and len(down & set(across)) > 0.7 * max(len(across), len(down))
-        and len(down) == len(cells) - 1
-    ):
-        return True
-    if (
-        distinct
-        and len(cells) == len(first) + 1
-        and len(first) > 4
-        and len(set(first)) == len(first)
-    ):
-        return True
-    words = [not (is_number(cell) or is_missing(cell)) for cell in first]
-    everywhere = {cell for column in below[:3] for cell in column}
-    numeric = [
-        sum(map(is_number, column)) > sum(not is_missing(cell) for cell in column) / 2
-        for column in below
-    ]
-    if sum(word and cell in everywhere for word, cell in zip(words[:2], first, strict=False)) == 2:
-        return False
-    if any(word and column for word, column in zip(words, numeric, strict=True)):
-        return True
-    return not any(map(is_number, first)) and not everywhere.intersection(filter(None, first))
-
-
-def _names(table: Table, first: list[str | float], filled: np.ndarray) -> list[str]:
-    if pd.isna(first[-1]):
-        last = table.cells.iloc[:, -1]
-        row_names, second = table.cells.iloc[:, 0], table.cells.iloc[:, 1]
-        are_nodes = (
-            names_both_ends(map(str, first))
-            and not row_names.str.isdigit().all()
-            and second.isin(row_names).any()
-        )
-        if last.notna().all() and row_names.is_unique and not (pd.isna(first[-2]) or are_nodes):
-            # R's write.table gives its row names no header field.
-            first = ["", *first[:-1]]
-        else:
-            row = int(filled[:, -1].argmax())
-            raise CrdError(
-                f"{table.place(row)} has more fields than the header. Put quotation marks around "
-                f"a value that holds the separator ({table.separator!r}), or name every column."
-            )
-    names = [tidy_text(cell) if isinstance(cell, str) else "" for cell in first]
-    names[0] = re.sub(r"^[#%]\s*(?=[^\W\d])", "", names[0]) if names_both_ends(names) else names[0]
-    names = [name or unnamed(position) for position, name in enumerate(names)]
-    twice = [name for name, times in Counter(names).items() if times > 1]
-    if twice:
-        raise CrdError(
-            f'{table.source}: the header names "{twice[0]}" twice. Rename one. If the first row '
-            "is not a header, say so (the option header)."
-        )
-    return names
 
 
 def _without_repeated_header(table: Table) -> Table:
@@ -183,12 +241,9 @@ def _without_repeated_header(table: Table) -> Table:
     cells = table.cells
     if cells.shape[1] < 2 or not names_both_ends(cells):
         return table
-    again = (cells.iloc[:, 1] == cells.columns[1]).to_numpy(dtype=bool, copy=True)
-    for row in np.flatnonzero(again)[:1000]:
-        again[row] = list(map(name_key, cells.iloc[row, 1:])) == list(
-            map(name_key, cells.columns[1:])
-        )
-    again[np.flatnonzero(again)[1000:]] = False
+    header, again = list(map(name_key, cells.columns[1:])), np.zeros(len(cells), dtype=bool)
+    for row in np.flatnonzero(cells.iloc[:, 1] == cells.columns[1])[:MOST_REPEATS]:
+        again[row] = list(map(name_key, cells.iloc[row, 1:])) == header
     if not again.any():
         return table
     return table.rows(~again).noted(f"{counted(int(again.sum()), 'repeat')} of the header skipped.")

@@ -18,11 +18,13 @@ from crd import limits
 from crd.errors import CrdError
 from crd.reading.encodings import decode
 from crd.reading.options import Options
+from crd.reading.sizes import check_grid, check_grid_width
 from crd.reading.table import Table
 
 SEPARATORS = {"\t": "Tab", ";": "Semicolon", "|": "Bar", ",": "Comma", " ": "Space"}
 HEAD_LINES = 100
-MOST_GRID_COLUMNS = limits.MOST_NODES + 5
+# Enough of a wide matrix to find its separator.
+SNIFFED_CHARACTERS = 200_000
 
 Record = tuple[int, list[str]]
 
@@ -45,7 +47,7 @@ def text_grid(content: bytes, name: str, options: Options) -> Table:
         )
     cut = _end_of_head(text)
     separator = separator or _sniff(text[:cut])
-    _check_width(text[:cut], separator, name)
+    _check_size(text, cut, separator, name)
 
     head = list(_records(text[:cut], separator, name))
     parts, lines = (
@@ -88,17 +90,17 @@ def _end_of_head(text: str) -> int:
     return len(text) if text.count('"', 0, end) % 2 else end
 
 
-def _check_width(text: str, separator: str, name: str) -> None:
+def _check_size(text: str, cut: int, separator: str, name: str) -> None:
+    """From the first lines, and the number of lines."""
+    lines = text[:cut].split("\n", HEAD_LINES)[:HEAD_LINES]
+    widest = max(line.count(separator) for line in lines)
+    if widest < limits.MOST_NODES and separator != " ":
+        return
     if separator != " ":
-        check_grid_width(max(line.count(separator) for line in text.split("\n")) // 2, name)
-
-
-def check_grid_width(width: int, name: str) -> None:
-    if width > MOST_GRID_COLUMNS:
-        raise CrdError(
-            f"{name} has over {MOST_GRID_COLUMNS:,} columns; the limit is {limits.MOST_COLUMNS} "
-            f"for a table and {limits.MOST_NODES:,} for a matrix. Keep only those that you need."
-        )
+        check_grid_width(widest // 2, name)
+    if max(map(len, lines)) > limits.MOST_NODES:
+        head = [[cell.strip() for cell in row] for row in _reader(lines[:12], separator)]
+        check_grid(head, text.count("\n") + (not text.endswith("\n")), name)
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
@@ -111,6 +113,7 @@ def _sniff(head: str) -> str:
     """The separator that gives most lines the same number of fields."""
     lines = [line for line in head.split("\n")[:HEAD_LINES] if line.strip()]
     lines = [line for line in lines if line[0] not in "#%"] or lines
+    lines = lines[: max(10, SNIFFED_CHARACTERS // max(map(len, lines), default=1))]
     scores = {}
     for separator in SEPARATORS:
         try:

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import shutil
 import zipfile
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from crd import limits
 from crd.errors import CrdError
 
+KEPT_AT_ONCE = 2**25
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -40,12 +42,18 @@ def unpacked(content: bytes, name: str) -> bytes:
     opener = next((each for mark, each in _OPENERS.items() if content.startswith(mark)), None)
     if opener is None:
         return content
-    # A first pass keeps nothing, so that a file past the limit never takes the memory.
     with opener(io.BytesIO(content)) as stream:
+        inner = stream.read(KEPT_AT_ONCE)
+        # The rest is only measured at first, so that a file past the limit never takes the memory.
         while stream.read(2**22):
             check_unpacked_size(stream.tell(), name)
-    with opener(io.BytesIO(content)) as stream:
-        inner = stream.read()
+        size = stream.tell()
+        check_unpacked_size(size, name)
+    if size > len(inner):
+        with opener(io.BytesIO(content)) as stream:
+            whole = io.BytesIO()
+            shutil.copyfileobj(stream, whole, 2**22)
+        inner = whole.getvalue()
     if inner.startswith(tuple(_OPENERS)):
         raise CrdError(f"{name} is compressed twice. Unpack it, and load the file inside.")
     return inner

@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from crd.errors import CrdError, choose, listing
+from crd.network.columns import spelled
+from crd.network.ids import label
 from crd.reading.table import Table
 
 DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
@@ -38,6 +40,8 @@ BLANKS = frozenset(
 BLANK_WORDS = frozenset(["none", "nil", "missing", "unknown", "nd", "n.d."])
 TRUTHS = {"yes": 1.0, "no": 0.0, "true": 1.0, "false": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}
 SENTINELS = (-99, -999, -9999)
+# A column whose first cells hold more different values than this is a measurement, not a code.
+MOST_CODES = 10_000
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -113,12 +117,29 @@ class Converter:
             converted = dict(
                 zip(
                     names,
-                    pool.map(lambda name: self.column(cells_of[name], name, marks), names),
+                    pool.map(lambda name: self._coded(cells_of[name], name, marks), names),
                     strict=True,
                 )
             )
         self.notices.sort()
         return pd.DataFrame(converted, self.table.cells.index, copy=False)
+
+    def _coded(self, cells: pd.Series, name: str, table_marks: set[str]) -> pd.Series:
+        """A converted column in which the codes 1.1 and 1.10, or 01 and 1, stay apart."""
+        converted = self.column(cells, name, table_marks)
+        if not is_text(cells) or cells.iloc[: 2 * MOST_CODES].nunique() > MOST_CODES:
+            return converted
+        if not any(map(_PADDED.fullmatch, cells.dropna().unique().tolist())):
+            return converted
+        codes, distinct = pd.factorize(cells.fillna(""))
+        rows = np.empty(len(distinct), np.intp)
+        rows[codes] = np.arange(len(codes))
+        values = converted.iloc[rows].tolist()
+        spellings = list(map(_spelling, distinct.tolist(), values))
+        if len(set(spellings) - {None}) == len({value for value in values if not pd.isna(value)}):
+            return converted
+        texts = pd.Series(pd.array(spellings, dtype="str").take(codes), cells.index)
+        return texts if is_text(converted) else spelled(texts)
 
     def column(self, cells: pd.Series, name: str, table_marks: set[str]) -> pd.Series:
         """Floats if every cell is a number or a blank; else text, with its numbers made plain."""
@@ -232,6 +253,20 @@ class Converter:
             f"{comma:g}. "
             'Say which mark is the decimal one: the option decimal="." or decimal=",".'
         )
+
+
+# A zero that does not change the number: 01 and 1.10, but not 1.0.
+_PADDED = re.compile(r"-?(0[0-9]+([.,][0-9]+)?|[0-9]+[.,][0-9]*[1-9]0+)")
+
+
+def _spelling(cell: str, value: float | str) -> str | None:
+    """A converted cell as text, with its padding if it had any."""
+    if pd.isna(value):
+        return None
+    plain = cell.replace(",", ".")
+    if _PADDED.fullmatch(cell) and label(value) == label(float(plain)):
+        return label(plain)
+    return label(value)
 
 
 def _plain_numbers(cells: pd.Series) -> np.ndarray | None:

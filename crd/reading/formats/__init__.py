@@ -1,0 +1,167 @@
+"""One file's bytes → its tables. The format is known from the content, not the file's name."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from crd.errors import CrdError
+from crd.reading.encodings import READABLE
+from crd.reading.formats import (
+    archives,
+    gml,
+    labelled,
+    matrix_market,
+    pajek,
+    parquet,
+    r_data,
+    r_stream,
+    ucinet,
+    workbooks,
+    xml_graphs,
+)
+from crd.reading.formats.file import File
+from crd.reading.formats.frames import frame_table
+from crd.reading.formats.parquet import parquet_table
+from crd.reading.headers import find_header
+from crd.reading.options import Options
+from crd.reading.preambles import declared_edge_list
+from crd.reading.table import Table
+from crd.reading.text import text_grid
+from crd.reading.unpacking import check_file_size, open_archive, unpacked
+
+__all__ = ["FORMATS", "File", "frame_table", "parquet_table", "read_tables"]
+
+HEAD_BYTES = 20_000
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+Test = Callable[[bytes], Any]
+Reader = Callable[[File, Options], list[Table]]
+
+
+@dataclass(frozen=True)
+class Format:
+    label: str
+    recognises: Test
+    read: Reader
+
+
+def _begins(pattern: bytes) -> Test:
+    return re.compile(pattern).match
+
+
+def _says(pattern: bytes) -> Test:
+    """A test on a text's opening, after any comments, in UTF-8, UTF-16 or a code page."""
+    compiled = re.compile(rb"(?i)\s*+" + pattern)
+    return lambda content: compiled.match(
+        content[:HEAD_BYTES]
+        .replace(b"\0", b"")
+        .lstrip(b"\xef\xbb\xbf\xff\xfe")
+        .replace(b"\r", b"\n")
+    )
+
+
+def _zip_with(*members: str) -> Test:
+    def test(content: bytes) -> bool:
+        return content.startswith(b"PK\x03\x04") and not set(members).isdisjoint(
+            open_archive(content, "The archive").namelist()
+        )
+
+    return test
+
+
+def _is_workbook(content: bytes) -> bool:
+    return content.startswith(_OLD_OFFICE) or _zip_with("xl/workbook.xml", "content.xml")(content)
+
+
+def _is_archive(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06")) or archives.is_tar(content)
+
+
+def _text(file: File, options: Options) -> list[Table]:
+    table = declared_edge_list(file.content, file.name, options) or find_header(
+        text_grid(file.content, file.name, options), options.header
+    )
+    return [table] if table else []
+
+
+def _archive(file: File, options: Options) -> list[Table]:
+    def read_member(member: File) -> list[Table]:
+        if _is_archive(member.content) and not _is_workbook(member.content):
+            raise CrdError(f"{member.name} is an archive within an archive. Unpack it first.")
+        return read_tables(member, options)
+
+    return archives.read(file, read_member)
+
+
+def _unread(label: str, recognises: Test, way_out: str = f"Save it as {READABLE}.") -> Format:
+    def refuse(file: File, _: Options) -> list[Table]:
+        raise CrdError(f"{file.name} is {label}, which cannot be read. {way_out}")
+
+    return Format(label, recognises, refuse)
+
+
+FORMATS = (
+    Format("a workbook", _is_workbook, workbooks.read),
+    _unread("a binary Excel workbook", _zip_with("xl/workbook.bin"), "Save it as .xlsx."),
+    _unread("a Word document", _zip_with("word/document.xml")),
+    _unread("a Gephi project", _zip_with("Project_xml"), "In Gephi, export it as GEXF."),
+    Format("an archive", _is_archive, _archive),
+    Format("R data", r_stream.MARK.match, r_data.read),
+    Format("a Stata file", _begins(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01"), labelled.read_stata),
+    Format("an SPSS file", _begins(rb"\$FL[23]"), labelled.read_spss),
+    Format("a Parquet file", _begins(rb"PAR1"), parquet.read),
+    Format("GraphML or GEXF", _says(rb"<(\?xml|graphml|gexf|!--|!DOCTYPE|html)"), xml_graphs.read),
+    Format("Matrix Market", _says(rb"%+\s*MatrixMarket"), matrix_market.read),
+    Format(
+        "Pajek", _says(rb"([%#/].*\s++)*+\*\s*(vertices|network|partition|vector)\b"), pajek.read
+    ),
+    Format(
+        "UCINET's DL",
+        _says(rb"dl[\s,:]+(n[rcm]?\s*[=\s]\s*\d|format\b\s*[=\s]|labels\s*(:|embedded))"),
+        ucinet.read,
+    ),
+    Format(
+        "GML", _says(rb"""((#.*|(?!graph)\w+[ \t]+("[^"]*"|[\d.]+))\s++)*+graph\s*\["""), gml.read
+    ),
+    _unread(
+        "a Python pickle",
+        _begins(rb"\x80[\x02-\x05]"),
+        "It can run code, and is never opened. Save it as CSV or Parquet.",
+    ),
+    _unread("a PDF document", _begins(rb"%PDF-")),
+    _unread("a MATLAB file", _begins(rb"MATLAB \d")),
+    _unread("a NumPy file", _begins(rb"\x93NUMPY")),
+    _unread("JSON", _says(rb"""(\[\s*)?\{\s*"[^"\n]*"\s*:""")),
+    _unread("a Graphviz drawing", _says(rb"""(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{""")),
+    Format("text", lambda _: True, _text),
+)
+
+
+def read_tables(file: File, options: Options) -> list[Table]:
+    check_file_size(len(file.content), file.name)
+    described = "a compressed file or a workbook"
+    try:
+        file = replace(file, content=unpacked(file.content, file.name))
+        found = next(each for each in FORMATS if each.recognises(file.content))
+        described = found.label
+        tables = found.read(file, options)
+    except (CrdError, KeyboardInterrupt, SystemExit):
+        raise
+    except MemoryError:
+        raise CrdError(
+            f"{file.name} needs more memory than this computer has free. Load a part of it."
+        ) from None
+    except BaseException as error:
+        # Each library fails on a damaged file in its own way; a Rust panic is no Exception.
+        raise CrdError(
+            f"{file.name} cannot be read as {described}: it may be damaged or cut short. Save it "
+            "again, or export it as CSV."
+        ) from error
+    if not (filled := [table for table in tables if table.cells.size]):
+        skipped = [notice for table in tables[:1] for notice in table.skipped]
+        raise CrdError(
+            " ".join(
+                [f"{file.name} holds no rows of data. Check that it is the right file.", *skipped]
+            )
+        )
+    return filled
