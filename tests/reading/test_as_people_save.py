@@ -222,8 +222,8 @@ def test_limits_are_checked_before_the_memory_is_taken(monkeypatch):
         read("from,to,n\n" + "\n".join(f"a{k},b{k},1" for k in range(25_000)))
     with pytest.raises(crd.CrdError, match="600 columns"):
         read("\n".join(line + "".join(f",{k}" for k in range(597)) for line in CLEAN.splitlines()))
-    with pytest.raises(crd.CrdError, match="unpacks to more"):
-        read(workbook(Far={"A1": 1, "ZZ1000000": 1}))
+    with pytest.raises(crd.CrdError, match="nearly all empty"):
+        read(workbook(Far={"A1": 1} | {f"ZZ{1_000_000 - k}": 1 for k in range(30)}))
     with pytest.raises(crd.CrdError, match="379 coefficients"):
         crd.fit("y ~ note", random_network(n=20, note=[f"note {k}" for k in range(380)]))
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 2**20)

@@ -1,6 +1,7 @@
 """Stata and SPSS files, whose numbers may stand for labels."""
 
 import io
+import itertools
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -132,7 +133,7 @@ def _ends_with_one_coding(
     sender, receiver = (names.named_end(headers, each) for each in (names.SENDERS, names.RECEIVERS))
     named = [(one, other) for one, other, _ in names.twins(headers, names.SIDES)]
     named = [(sender, receiver)] if sender and receiver else named[:1]
-    for one, other in named or zip(headers[:4], headers[1:5], strict=False):
+    for one, other in named or itertools.pairwise(headers[:5]):
         first, second = labels.get(one, {}), labels.get(other, {})
         if any(first[code] != second[code] for code in first.keys() & second.keys()):
             return None

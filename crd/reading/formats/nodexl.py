@@ -1,5 +1,6 @@
 """NodeXL's workbooks, whose sheets are mostly about how to draw the graph."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,9 +11,31 @@ from crd.reading.table import Table
 
 ENDS = ("Vertex 1", "Vertex 2")
 DRAWING = frozenset(
-    "Color, Width, Style, Opacity, Visibility, Shape, Size, Image File, Label Text Color, "
-    "Label Font Size, Label Fill Color, Label Position, Tooltip, Layout Order, X, Y, Locked?, "
-    "Polar R, Polar Angle, ID, Dynamic Filter, Add Your Own Columns Here, Reciprocated?".split(", ")
+    [
+        "Color",
+        "Width",
+        "Style",
+        "Opacity",
+        "Visibility",
+        "Shape",
+        "Size",
+        "Image File",
+        "Label Text Color",
+        "Label Font Size",
+        "Label Fill Color",
+        "Label Position",
+        "Tooltip",
+        "Layout Order",
+        "X",
+        "Y",
+        "Locked?",
+        "Polar R",
+        "Polar Angle",
+        "ID",
+        "Dynamic Filter",
+        "Add Your Own Columns Here",
+        "Reciprocated?",
+    ]
 )
 
 
@@ -67,7 +90,7 @@ def _direction(grids: Sequence[Table]) -> bool | None:
     for grid in grids:
         if grid.name in ("Misc", "Overall Metrics"):
             for row in grid.cells.head(100).fillna("").to_numpy().tolist():
-                for name, value in zip(row, row[1:], strict=False):
+                for name, value in itertools.pairwise(row):
                     if name in ("Graph Directedness", "Graph Type") and value:
                         return value == "Directed"
     return None
