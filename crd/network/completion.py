@@ -8,10 +8,18 @@ import pandas as pd
 from crd import limits
 from crd.errors import counted, listing
 from crd.estimation.arrays import Codes
-from crd.network import columns
 from crd.network.groups import group_codes
 from crd.network.record import NetworkRecord
-from crd.network.rows import crossed, differs, n_distinct, noted, presence, rows_with, slots
+from crd.network.rows import (
+    crossed,
+    differs,
+    lists_zeros,
+    n_distinct,
+    noted,
+    presence,
+    rows_with,
+    slots,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +80,9 @@ def complete(network: NetworkRecord, absent: str) -> NetworkRecord:
     if not extra:
         return network
     unlisted = counted(extra, "unlisted pair")
-    lists_zeros = (columns.numbers(network.columns[network.outcome]) == 0).any()
     if absent == "missing":
         notice = f"{unlisted} of {possible:,} left out as missing."
-        if not lists_zeros:
+        if not lists_zeros(network):
             notice += (
                 " No zero is listed, so every true zero is left out too, which biases the fit. "
                 'List the pairs that were observed with a count of 0, or use absent="zero".'
@@ -85,7 +92,7 @@ def complete(network: NetworkRecord, absent: str) -> NetworkRecord:
     limits.check_cells(possible, len(network.pair_columns) + 1)
     wave, first, second = _unlisted(network, seats)
     notice = f"{unlisted} of {possible:,} counted as zero."
-    if lists_zeros:
+    if lists_zeros(network):
         notice += " Other zeros are listed, so if these were not observed, declare them missing."
     named = np.bincount(np.append(network.sender, network.receiver), minlength=network.n_nodes)
     if len(silent := network.nodes.index[(named == 0) & presence(network).any(axis=0)]):

@@ -15,7 +15,7 @@ from crd.network.groups import qualified_end
 from crd.network.listing import End, end_of
 from crd.network.matrices import axis_labels, cells_of, matrix_edges, square_cells, two_mode_edges
 from crd.network.record import NetworkRecord, dyad_name, end_ids
-from crd.network.rows import cell_numbers, differs, noted, rows_with, with_rows
+from crd.network.rows import blank_in, cell_numbers, differs, noted, rows_with, with_rows
 from crd.network.waves import matched
 
 
@@ -80,9 +80,12 @@ def with_pair_table(
     """
     table = table.reset_index(drop=True)
     wave, group = (
-        each and columns.find(each.column, table) for each in (network.waves, network.groups)
+        None if each is None else columns.find(each.column, table)
+        for each in (network.waves, network.groups)
     )
     names = [name for name in table if name not in (sender, receiver, wave, group)]
+    if not names:
+        raise CrdError("The table lists pairs but no values for them. Add a column of values.")
     for name in names:
         if columns.find(name, network.pair_columns):
             raise CrdError(f'There are two pair columns named "{name}". Rename one.')
@@ -93,9 +96,9 @@ def with_pair_table(
     listed = replace(network, sender=first, receiver=second, columns=found.table, lines=None)
     listed = replace(listed, unlisted=None, waves=None)
     keep, wanted = (first >= 0) & (second >= 0) & (first != second), replace(network, waves=None)
-    if wave and network.waves:
+    if wave and (waves := network.waves):
         network, of_row = _waves_of(network, table[wave], names)
-        listed, wanted = replace(listed, waves=replace(network.waves, of_row=of_row)), network
+        listed, wanted = replace(listed, waves=replace(waves, of_row=of_row)), network
         keep &= of_row >= 0
     network, listed = _without_changes(network, with_rows(listed, keep))
     network, source = _sources(network, listed, wanted)
@@ -118,6 +121,11 @@ def _nodes_of(
 ) -> tuple[NetworkRecord, Codes, Codes]:
     """Each row's two nodes, or −1 for one outside the network."""
     known = end_ids(network)
+    if blank := int(blank_in([end.codes for end in ends]).sum()):
+        network = noted(
+            network,
+            f"{counted(blank, 'row')} with a blank id left out of the data for {listing(names)}.",
+        )
     if network.sides is None:
         given = [{*ends[0].labels, *ends[1].labels}]
     else:

@@ -19,10 +19,12 @@ from crd.network.placing import Request, placed
 from crd.network.questions import Interview
 from crd.network.record import NetworkRecord
 from crd.network.repeats import Summing, merge_repeats
-from crd.network.rows import blank_in, crossed, noted, reverse_rows, slots, with_rows
+from crd.network.rows import blank_in, noted, reverse_rows, slots, with_rows
 from crd.network.waves import PRESENT, wave_values, without_the_absent
 
 ABSENT = {"zero": "Zero: nothing passed", "missing": "Missing: not observed"}
+# The order in which open questions are listed.
+ASKED = ("two_mode", "groups", "layer", "wave", "present")
 
 
 def from_edges(
@@ -67,8 +69,10 @@ def from_edges(
 
     network = within_groups(without_the_absent(_with_two_ends(network, rows)))
     summing = Summing(rows.events, (*over, *kinds), str(layer) if layer else None)
-    network = _with_uneven_notice(_one_row_each(network, summing, absent), network, rows, interview)
-    network = complete(_with_direction_notice(network), absent)
+    network = _one_row_each(network, summing, absent)
+    if "two_mode" not in interview.open:
+        network = _with_direction_notice(network)
+    network = complete(network, absent)
     network = _with_study_columns(with_shared_values(layers.with_zeros(network)), rows)
     converted = rows.converted.notices_for(network.columns[list(network.listed_only)])
     return replace(
@@ -76,9 +80,6 @@ def from_edges(
         notices=(*interview.notices, *network.notices, *converted),
         questions=tuple(interview.open[name] for name in ASKED if name in interview.open),
     )
-
-
-ASKED = ("two_mode", "groups", "layer", "wave", "present")
 
 
 def _answers(rows: Listing, given: dict[str, Any]) -> dict[str, Any]:
@@ -167,31 +168,6 @@ def _one_row_each(network: NetworkRecord, summing: Summing, absent: str) -> Netw
         network = layers.spread(network, summing.layer, 0.0 if observed else np.nan)
     limits.check_dyads(network.n_dyads)
     return replace(network, listed_only=network.pair_columns)
-
-
-def _with_uneven_notice(
-    network: NetworkRecord, unmerged: NetworkRecord, rows: Listing, interview: Interview
-) -> NetworkRecord:
-    """Totals over waves mislead if some dyads had fewer waves in which to count."""
-    if network.waves is not None or not rows.times:
-        return network
-    asked = interview.open.get("wave") or rules.counts_per_period(rows, [], [])
-    if asked is None:
-        return network
-    wave = pd.Series(pd.factorize(unmerged.columns[asked.recommended])[0])
-    ends = unmerged.sender, unmerged.receiver
-    if (rows.y == 0).any():
-        both_ways = ends if network.structure.directed else (np.minimum(*ends), np.maximum(*ends))
-        what, seen = "Dyads", wave.groupby(crossed(*both_ways)).nunique()
-    else:
-        what, seen = "Nodes", pd.concat([wave, wave]).groupby(np.append(*ends)).nunique()
-    if seen.min() == seen.max():
-        return network
-    return noted(
-        network,
-        f"{what} were seen for unequal numbers of waves, from {seen.min()} to {seen.max()}, so "
-        f'their totals are not comparable. With wave="{asked.recommended}" the waves stay apart.',
-    )
 
 
 def _with_direction_notice(network: NetworkRecord) -> NetworkRecord:

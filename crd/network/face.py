@@ -164,7 +164,11 @@ class Network:
         return cls(from_networkx(graph, absent, outcome))
 
     def to_networkx(self) -> Any:
-        """A graph with an edge for every listed dyad, zero counts included."""
+        """A graph with an edge for every listed dyad, zero counts included.
+
+        With waves it is a multigraph, with an edge for each wave. With two modes, each node's
+        `bipartite` is 0 for a sender and 1 for a receiver.
+        """
         return to_networkx(self._record)
 
     def to_edges(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """To and from networkx."""
 
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,20 @@ import pandas as pd
 from crd import limits
 from crd.errors import CrdError
 from crd.network.edges import from_edges
+from crd.network.layers import with_zeros
 from crd.network.record import NetworkRecord
+from crd.network.study import Layers
 
 ENDS = ("edge from", "edge to")
+# The graph attribute that describes a study, and the key of a node's id there.
+STUDY, NODE = "study", "graph node"
+# networkx's own name for a node's side, 0 or 1.
+SIDE = "bipartite"
 
 
 def graph_tables(graph: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The edge table, with the columns `ENDS`, and the node table, indexed by id."""
-    limits.check_nodes(len(graph))
+    limits.check_nodes_in_all(len(graph))
     links = list(graph.edges(data=True))
     for parts, what in (
         (links, "The graph's edge table"),
@@ -30,24 +37,79 @@ def graph_tables(graph: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def from_networkx(graph: Any, absent: str | None, outcome: str | None) -> NetworkRecord:
+    """The graph's own attributes may describe the study, as `to_networkx` writes them."""
     if not hasattr(graph, "is_directed"):
         raise CrdError("from_networkx needs a networkx graph. For a file, use crd.read_network.")
     edges, nodes = graph_tables(graph)
     absent = absent or graph.graph.get("absent", "zero")
     outcome = outcome or graph.graph.get("outcome")
-    return from_edges(edges, *ENDS, nodes, None, graph.is_directed(), absent, outcome)
+    study = graph.graph.get(STUDY)
+    study = study if isinstance(study, dict) else {}
+    if "nodes_by_wave" in study:
+        nodes = pd.DataFrame(study["nodes_by_wave"]).set_index(NODE)
+    receivers = None
+    if "sides" in study:
+        receives = nodes.pop(SIDE).to_numpy() == 1
+        nodes, receivers = (nodes[side].dropna(axis=1, how="all") for side in (~receives, receives))
+    network = from_edges(
+        *(edges, *ENDS, nodes, None, graph.is_directed(), absent, outcome),
+        receivers=receivers,
+        sides=study.get("sides"),
+        groups=study.get("groups"),
+        wave=study.get("wave"),
+    )
+    if "layer" not in study:
+        return network
+    return with_zeros(replace(network, layers=Layers(**study["layer"])))
 
 
 def to_networkx(network: NetworkRecord) -> Any:
     import networkx as nx
 
+    kinds = (nx.Graph, nx.DiGraph) if network.waves is None else (nx.MultiGraph, nx.MultiDiGraph)
     absent = "missing" if network.unlisted is None else "zero"
-    graph = (nx.DiGraph if network.structure.directed else nx.Graph)(
-        absent=absent, outcome=network.outcome
-    )
-    ids, attributes = network.nodes.index, network.nodes.to_dict("index")
-    graph.add_nodes_from((node, attributes.get(node, {})) for node in ids)
+    graph = kinds[network.structure.directed](absent=absent, outcome=network.outcome)
+    ids = _distinct_ids(network)
+    graph.add_nodes_from(zip(ids, _records(_with_side(network, network.nodes)), strict=True))
+    if study := _study(network, ids):
+        graph.graph[STUDY] = study
     listed = np.ones(network.n_dyads, bool) if network.unlisted is None else ~network.unlisted
     ends = (ids[end[listed]] for end in (network.sender, network.receiver))
-    graph.add_edges_from(zip(*ends, network.columns[listed].to_dict("records"), strict=True))
+    graph.add_edges_from(zip(*ends, _records(network.columns[listed]), strict=True))
     return graph
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return table.to_dict("records") if table.shape[1] else [{} for _ in table.index]
+
+
+def _distinct_ids(network: NetworkRecord) -> pd.Index:
+    """A graph has one set of nodes, so ids that two sides share get their side's name."""
+    ids, sides = network.nodes.index, network.sides
+    if sides is None or ids.is_unique:
+        return ids
+    return pd.Index([f"{sides.names[at >= sides.n_senders]} {node}" for at, node in enumerate(ids)])
+
+
+def _with_side(network: NetworkRecord, nodes: pd.DataFrame) -> pd.DataFrame:
+    if network.sides is None:
+        return nodes
+    receives = np.arange(len(nodes)) % network.n_nodes >= network.sides.n_senders
+    return nodes.assign(**{SIDE: receives.astype(int)})
+
+
+def _study(network: NetworkRecord, ids: pd.Index) -> dict[str, Any]:
+    study: dict[str, Any] = {}
+    if network.groups is not None:
+        study["groups"] = network.groups.column
+    if network.layers is not None:
+        study["layer"] = asdict(network.layers)
+    if network.sides is not None:
+        study["sides"] = network.sides.names
+    if (waves := network.waves) is not None:
+        wave, node = np.nonzero(waves.present)
+        table = _with_side(network, network.nodes if waves.nodes is None else waves.nodes)
+        rows = node if waves.nodes is None else wave * network.n_nodes + node
+        keys = {NODE: ids[node], waves.column: np.array(waves.labels)[wave]}
+        study |= {"wave": waves.column, "nodes_by_wave": _records(table.iloc[rows].assign(**keys))}
+    return study

@@ -1,5 +1,6 @@
 """Groups whose members cannot meet: who is in which, and that no tie crosses."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,6 @@ from crd.network.record import NetworkRecord, place
 from crd.network.rows import (
     blank_in,
     crossed,
-    n_distinct,
     noted,
     presence,
     slots,
@@ -26,6 +26,7 @@ from crd.network.study import Groups
 
 # The value of `groups` that makes a group of each unconnected part of the network.
 COMPONENTS = "components"
+_NUMBERED = re.compile(r"\D*\d+|\w")
 
 
 def components(first: Codes, second: Codes, n_nodes: int) -> Codes:
@@ -57,32 +58,28 @@ def qualified(group: object, node: object) -> str:
     return f"{group}/{node}"
 
 
-def ids_restart(rows: Listing, name: str, lists: list[NodeList | None], wave: Codes | None) -> bool:
+def ids_restart(rows: Listing, name: str, lists: list[NodeList | None], wave: str | None) -> bool:
     """Whether each group numbers its own members, so that one id is several nodes."""
     tables = [each for each in lists if each is not None]
-    if tables:
-        return all(columns.find(name, each.given) for each in tables) and any(
-            _restart(pd.factorize(each.ids)[0], each.given[columns.find(name, each.given)], None)
-            for each in tables
-            if wave is None or _repeats_in_a_wave(each, name)
-        )
-    return any(_restart(end.codes, rows.values[name], wave) for end in rows.ends)
+    if not tables:
+        # The same names, unlike the same numbers, are the same individuals.
+        numbered = all(_NUMBERED.fullmatch(text) for end in rows.ends for text in end.labels)
+        when = [rows.values[wave]] if wave else []
+        return numbered and any(_restart(end.codes, rows.values[name], when) for end in rows.ends)
+    if not all(columns.find(name, each.given) for each in tables):
+        return False
+    for table in tables:
+        group, *times = (columns.find(each, table.given) for each in (name, wave, *rows.times))
+        when = [table.given[each] for each in times if each]
+        if _restart(pd.factorize(table.ids)[0], table.given[group], when):
+            return True
+    return False
 
 
-def _repeats_in_a_wave(nodes: NodeList, name: str) -> bool:
-    """Nodes that move stand in few groups each; ids that restart stand in most of them."""
-    groups = pd.factorize(nodes.given[columns.find(name, nodes.given)])[0]
-    members = n_distinct(crossed(pd.factorize(nodes.ids)[0], groups))
-    return 4 * members > 3 * nodes.ids.nunique() * (groups.max() + 1) or (
-        members > 2 * nodes.ids.nunique()
-    )
-
-
-def _restart(node: Codes, group: pd.Series, wave: Codes | None) -> bool:
-    codes = pd.factorize(group)[0]
-    known = (node >= 0) & (codes >= 0)
-    who = (node if wave is None else crossed(node, wave))[known]
-    n_groups = pd.Series(codes[known]).groupby(who).nunique()
+def _restart(node: Codes, group: pd.Series, when: list[pd.Series]) -> bool:
+    """Whether half of the ids stand in several groups at one time."""
+    known = (node >= 0) & group.notna().to_numpy()
+    n_groups = group[known].groupby([node[known], *(each[known] for each in when)]).nunique()
     return bool(len(n_groups) and (n_groups > 1).mean() >= 0.5)
 
 
@@ -261,7 +258,7 @@ def _without_the_groupless(network: NetworkRecord, name: str) -> NetworkRecord:
             f"({listing(names, 3)}) left out. To count their zeros, give the groups in a node "
             "table.",
         )
-        gone = (codes < 0).all(axis=0)
+        gone = codes.max(axis=0) < 0
         if network.waves is not None:
             present = network.waves.present & ~unknown
             network = replace(network, waves=replace(network.waves, present=present))

@@ -13,6 +13,9 @@ from crd.network import columns, ids, vocabulary
 from crd.network.conversions import Converted, converted
 from crd.network.rows import blank_in, crossed, n_distinct
 
+# In a dated log, a dyad stands on less than this share of the dates; in a panel, on more.
+FILLED = 0.25
+
 
 @dataclass(frozen=True, eq=False)
 class End:
@@ -75,6 +78,13 @@ class Listing:
         if columns.is_numeric(column):
             return pd.factorize(column.to_numpy()[self.joined])[0]
         return column.cat.codes.to_numpy()[self.joined]
+
+    def keys(self, names: list[str]) -> Codes:
+        """A number for each joined row's dyad together with its values in these columns."""
+        keys = self.dyads
+        for name in names:
+            keys = pd.factorize(crossed(keys, self.codes(name)))[0]
+        return keys
 
     def varies(self, name: str) -> bool:
         """Whether a column differs between the rows of some dyad."""
@@ -142,7 +152,7 @@ def with_outcome(rows: Listing, outcome: str | None, events: bool, spoken_for: s
         free = [name for name in rows.values if name not in spoken_for | rows.converted.times]
         candidates = columns.outcome_candidates(rows.values[free])
         best = next((each for each in candidates if not each.no_count), None)
-        if best is not None and not _describes_events(rows, best):
+        if best is not None and not _describes_events(rows, best, spoken_for):
             notices = columns.outcome_notice(candidates, best.name)
             if not notices and (best.unlikely or best.constant):
                 notices = [
@@ -157,18 +167,19 @@ def with_outcome(rows: Listing, outcome: str | None, events: bool, spoken_for: s
     return replace(rows, outcome=outcome, events=True, notices=(" ".join([counting, *notices]),))
 
 
-def _describes_events(rows: Listing, best: columns.Candidate) -> bool:
+def _describes_events(rows: Listing, best: columns.Candidate, spoken_for: set[str]) -> bool:
     """In a log, a column such as minutes says something of each event, and is not their number."""
     measure = best.fractional or best.unlikely or vocabulary.names_duration(best.name)
     if not (best.unnamed and measure and rows.has_repeats):
         return False
-    keys = rows.dyads
-    for name in rows.times:
-        keys = pd.factorize(crossed(keys, rows.codes(name)))[0]
-    dated = any(name in rows.converted.times for name in rows.times)
-    worded = any(
-        not columns.is_numeric(column) and rows.varies(str(name))
-        for name, column in rows.values.items()
-    )
-    recurs = n_distinct(keys) < len(keys)
-    return (worded or bool(rows.times)) and (recurs or (dated and 2 * rows.n_dyads < len(keys)))
+    telling = [
+        name
+        for name in rows.values
+        if name in (*spoken_for, *rows.times)
+        or (not columns.is_numeric(rows.values[name]) and rows.varies(name))
+    ]
+    if not telling:
+        return False
+    n_dates = [n_distinct(rows.codes(name) + 1) for name in rows.converted.times]
+    scattered = len(rows.dyads) < FILLED * rows.n_dyads * max(n_dates, default=0)
+    return scattered or n_distinct(rows.keys(telling)) < 0.95 * len(rows.dyads)

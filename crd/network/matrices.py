@@ -172,7 +172,7 @@ def from_matrix(
         )
         edges = two_mode_edges(cells, down, across, outcome)
         axes = counts.axes if isinstance(counts, pd.DataFrame) else [pd.Index([])] * 2
-        sides = side_names([axis.name for axis in axes], sides)
+        sides = side_names([axis.name for axis in axes], (down, across), sides)
     else:
         cells, labels = square_cells(counts)
         nodes, labels = _side(labels, len(cells), nodes, node_id, "row", notices)

@@ -11,17 +11,17 @@ from crd.errors import CrdError
 from crd.estimation.arrays import Codes, Mask
 from crd.estimation.dyads import require_enough_nodes
 from crd.estimation.structures import TWO_MODE, one_mode, with_waves
-from crd.network import columns, rules
+from crd.network import rules
 from crd.network.groups import ids_restart, with_groups, with_qualified_ids
 from crd.network.listing import End, Listing
 from crd.network.nodes import NodeList, node_list, positions
 from crd.network.questions import Interview, Unanswered
 from crd.network.record import NetworkRecord
 from crd.network.roster import Roster, both_sides, roster
-from crd.network.rows import noted, with_rows
+from crd.network.rows import lists_zeros, noted, with_rows
 from crd.network.sides import or_bare, side_lists, side_names
 from crd.network.study import Sides, Waves
-from crd.network.waves import sightings, waves_of, with_presence
+from crd.network.waves import sightings, waves_of, with_presence, with_uneven_notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,8 @@ def placed(
     lists, notices = _node_lists(rows, request, interview)
     groups = interview.settle("groups", lambda: rules.numbered_within_groups(rows, lists))
     apart = [*layer, *([groups] if groups in rows.values else [])]
-    wave = interview.settle("wave", lambda: rules.counts_per_period(rows, lists, apart))
+    panel = None if interview.answers["wave"] else rules.counts_per_period(rows, lists, apart)
+    wave = interview.settle("wave", lambda: panel)
     waves = None
     if wave:
         cut = waves_of(rows, wave, request.period or None)
@@ -55,7 +56,7 @@ def placed(
         waves = Waves(wave, tuple(cut.labels), of_row, present, period=request.period or None)
         notices += cut.notices
     over = list(rows.times)
-    if groups in rows.values and ids_restart(rows, groups, lists, waves and waves.of_row):
+    if groups in rows.values and ids_restart(rows, groups, lists, wave or None):
         rows, lists = with_qualified_ids(rows, groups, lists)
     elif not groups and (numbered := rules.numbered_within_groups(rows, lists)):
         over.append(numbered.recommended)
@@ -65,6 +66,8 @@ def placed(
     if waves is not None:
         network = with_rows(network, waves.of_row >= 0) if waves.of_row.min() < 0 else network
         network = _with_attendance(network, stated, request.absent, interview)
+    elif panel is not None:
+        network = with_uneven_notice(network, panel.recommended)
     if groups := interview.settle("groups", lambda: rules.ties_stay_apart(network, request.absent)):
         network = with_groups(network, groups)
     elif network.sides is None:
@@ -109,7 +112,7 @@ def _on_nodes(
     if len(rosters) == 2:
         everyone, structure, n_senders = both_sides(*rosters), TWO_MODE, len(rosters[0].ids)
         second = np.where(second < 0, second, second + n_senders)
-        names = side_names([end.column for end in rows.ends], request.sides)
+        names = side_names([end.column for end in rows.ends], labels, request.sides)
         sides = Sides(n_senders, (tuple(rosters[0].table), tuple(rosters[1].table)), names)
         _require_two_each(rosters, names)
     values = rows.values.assign(**{rows.outcome: 1.0}) if rows.events else rows.values
@@ -165,8 +168,7 @@ def _with_attendance(
     present, answer = network.waves.present, interview.answers["present"]
     if stated.all() and answer:
         network = noted(network, f"The node table says who was present, not present={answer!r}.")
-    lists_zeros = (columns.numbers(network.columns[network.outcome]) == 0).any()
-    if lists_zeros or absent == "missing":
+    if lists_zeros(network) or absent == "missing":
         answer = answer or "seen"
     else:
         answer = interview.settle("present", lambda: rules.unseen_in_some_wave(network, ~stated))

@@ -179,7 +179,7 @@ def content_hash(network: NetworkRecord) -> str:
         waves and (waves.column, waves.labels, waves.period),
     )
     digest.update(repr((*facts, list(network.nodes.index))).encode())
-    for table in (network.nodes, network.columns, waves and waves.nodes):
+    for table in (network.nodes, network.columns, None if waves is None else waves.nodes):
         for name, column in () if table is None else table.items():
             numeric = columns.is_numeric(column)
             levels = numeric or (list(column.cat.categories), bool(column.cat.ordered))

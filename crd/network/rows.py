@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crd.estimation.arrays import Codes, Mask
+from crd.network import columns
 from crd.network.record import NetworkRecord
 
 # A table with a place for every key beats hashing while it is at most this many times the keys.
@@ -46,6 +47,10 @@ def with_nodes(network: NetworkRecord, keep: Mask) -> NetworkRecord:
         waves=waves,
         sides=sides and replace(sides, n_senders=int(keep[: sides.n_senders].sum())),
     )
+
+
+def lists_zeros(network: NetworkRecord) -> bool:
+    return bool((columns.numbers(network.columns[network.outcome]) == 0).any())
 
 
 def presence(network: NetworkRecord) -> Mask:
@@ -98,8 +103,7 @@ def crossed(keys: Codes, codes: Codes) -> Codes:
 
 def differs(column: pd.Series, leader: Codes) -> Mask:
     """Where a standard column differs from its value in the row `leader`."""
-    categorical = isinstance(column.dtype, pd.CategoricalDtype)
-    own = (column.cat.codes if categorical else column).to_numpy()
+    own = (column if columns.is_numeric(column) else column.cat.codes).to_numpy()
     other = own[leader]
     return (own != other) & ~(np.isnan(own) & np.isnan(other))
 

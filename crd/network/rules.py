@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from crd.errors import counted, joined, listing
 from crd.estimation.arrays import Codes
@@ -16,7 +15,7 @@ from crd.network.groups import (
     node_attribute,
     tied_rows,
 )
-from crd.network.listing import Listing
+from crd.network.listing import FILLED, Listing
 from crd.network.nodes import NodeList
 from crd.network.questions import Question, question
 from crd.network.record import NetworkRecord
@@ -31,6 +30,8 @@ BY_CHANCE = 1e-4
 SMALLEST_PART = 4
 # A node that is expected in this many rows of a wave, and stands in none, was probably away.
 EXPECTED_ROWS = 3
+# What Gephi writes in its column "Type".
+DIRECTIONS = {"directed", "undirected"}
 
 TWO_SETS = (True, "Two kinds of thing: only senders send, and only receivers receive")
 ONE_NETWORK = (False, "One network: any two nodes could have met")
@@ -39,10 +40,7 @@ ONE_NETWORK = (False, "One network: any two nodes could have met")
 def nobody_sends_and_receives(rows: Listing) -> Question | None:
     first, second = rows.ends
     sizes = len(first.labels), len(second.labels)
-    # Among a few scattered ties, no node need do both.
-    if min(sizes) < 2 or rows.n_dyads <= max(sizes) - (max(sizes) > 12):
-        return None
-    if not set(first.labels).isdisjoint(second.labels):
+    if min(sizes) < 2 or not set(first.labels).isdisjoint(second.labels) or rows.n_dyads < 3:
         return None
     return question(
         "two_mode",
@@ -59,21 +57,18 @@ def counts_per_period(
     """A time column in each of whose values a dyad stands once, for each value of `apart`."""
     if not rows.has_repeats:
         return None
-    keys = rows.dyads
-    for name in apart:
-        keys = pd.factorize(crossed(keys, rows.codes(name)))[0]
+    keys = rows.keys(apart)
     n_series = n_distinct(keys)
     fitting = []
     for name in rows.times:
         codes = rows.codes(name)
         n_waves = n_distinct(codes + 1)
         once_each = n_distinct(crossed(keys, codes)) >= 0.99 * len(keys) > n_series
-        # In a dated log, a dyad stands on few of the dates.
         filled = len(keys) / (n_series * n_waves)
         if vocabulary.names_period(name) or columns.are_years(_sample(rows, name)):
-            panel = not rows.events or filled > 0.25
+            panel = not rows.events or filled > FILLED
         else:
-            panel = not rows.events and filled > 0.25 and len(keys) >= 6 * n_waves
+            panel = not rows.events and filled > FILLED and len(keys) >= 6 * n_waves
         in_nodes = any(time_column(each, [name]) for each in lists if each is not None)
         if name not in apart and codes.min() >= 0 and (in_nodes or (once_each and panel)):
             fitting.append((n_waves, name))
@@ -104,6 +99,8 @@ def kind_columns(rows: Listing, spoken_for: set[str]) -> list[str]:
         if name in spoken_for or not (named or words) or not (named or rows.has_repeats):
             continue
         if rows.is_time(name) or (not named and _says_something_else(rows, name)):
+            continue
+        if words and set(map(str.casefold, column.cat.categories[:3])) <= DIRECTIONS:
             continue
         codes = rows.codes(name)
         n_kinds = n_distinct(codes[codes >= 0])
@@ -145,9 +142,8 @@ def numbered_within_groups(rows: Listing, lists: list[NodeList | None]) -> Quest
     for name in rows.others if rows.has_repeats else []:
         if not vocabulary.is_called(name, vocabulary.GROUPS) or rows.values[name].hasnans:
             continue
-        numbered = all(text.isdigit() for end in rows.ends for text in end.labels)
-        tabled = any(each is not None for each in lists)
-        if (numbered or tabled) and ids_restart(rows, name, lists, None):
+        times = [each for each in rows.times if vocabulary.names_period(each)]
+        if ids_restart(rows, name, lists, next(iter(times), None)):
             return question(
                 "groups",
                 f'The same ids stand in several values of "{name}". Is each a separate group, '

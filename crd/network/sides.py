@@ -1,5 +1,6 @@
 """Two modes: which nodes belong to which side."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,18 +15,27 @@ from crd.network.study import Sides
 RECEIVERS = "the table of receivers"
 
 
-def side_names(headings: Sequence[object], given: Sequence[str] | None) -> tuple[str, str]:
-    """What one member of each side is called: as given, or after the sides' headings."""
+def side_names(
+    headings: Sequence[object], labels: Sequence[Sequence[str]], given: Sequence[str] | None
+) -> tuple[str, str]:
+    """What one member of each side is called: as given, or after its heading or its ids."""
     if given is not None:
         if isinstance(given, str) or len(given) != 2 or given[0] == given[1]:
             raise CrdError('sides needs two different names, as in ("insect", "plant").')
         return str(given[0]), str(given[1])
     first, second = (
-        vocabulary.side_name(str(heading or ""), fallback)
-        for heading, fallback in zip(headings, Sides.names, strict=True)
+        vocabulary.side_name(str(heading or ""), _stem(ids) or fallback)
+        for heading, ids, fallback in zip(headings, labels, Sides.names, strict=True)
     )
     alike = first.rstrip("12ab ") == second.rstrip("12ab ")
     return Sides.names if alike else (first, second)
+
+
+def _stem(ids: Sequence[str]) -> str:
+    """The word that ids such as "plant 1" and "plant 2" share."""
+    stems = {re.sub(r"[\W_]*\d+$", "", text).lower() for text in ids}
+    stem = stems.pop() if len(stems) == 1 else ""
+    return stem if stem.isalpha() and len(stem) > 2 and stem not in vocabulary.ENDS else ""
 
 
 def side_lists(

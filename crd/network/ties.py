@@ -198,7 +198,7 @@ def ties(
     network = network_record(of)
     name = pair_column(network, outcome or network.outcome)
     at = None if wave is None else _wave_number(network, wave)
-    key = name, at, None if rows is None else hashlib.sha256(np.packbits(rows)).digest()
+    key = name, at, None if rows is None else hashlib.sha256(np.packbits(rows).data).digest()
     known = _KNOWN.setdefault(network, {})
     found = known.pop(key, None) or _gathered(network, name, at, rows)
     for stale in list(known)[: 1 - MOST_KEPT]:
@@ -215,7 +215,11 @@ def _wave_number(network: NetworkRecord, wave: object) -> int:
 
 def _gathered(network: NetworkRecord, name: str, at: int | None, rows: Mask | None) -> Ties:
     y, waves, n = counts(network, name), network.waves, network.n_nodes
-    nodes, groups, present = network.nodes, network.groups, presence(network).any(axis=0)
+    nodes, groups, present = (
+        network.nodes,
+        network.groups,
+        np.asarray(presence(network).any(axis=0)),
+    )
     keep = ~np.isnan(y) if rows is None else rows & ~np.isnan(y)
     if waves is not None and at is not None:
         keep, present = keep & (waves.of_row == at), waves.present[at]

@@ -10,8 +10,9 @@ from crd.estimation.arrays import Codes, Mask
 from crd.network import columns, dates, ids, vocabulary
 from crd.network.listing import Listing
 from crd.network.record import NetworkRecord, place
-from crd.network.rows import blank_in, noted, slots, with_rows
+from crd.network.rows import blank_in, crossed, lists_zeros, noted, slots, with_rows
 
+MOST_WAVES = 2_000
 PRESENT = {
     "always": "Present in every wave, with zeros",
     "seen": "Present only in the waves that list them",
@@ -106,6 +107,11 @@ def waves_of(rows: Listing, name: str, period: str | None) -> Cut:
     blank = (waves.codes < 0) & ~blank_in([end.codes for end in rows.ends])
     if blank.any():
         raise rows.blank(name, int(blank.argmax()))
+    if len(waves.labels) > MOST_WAVES:
+        raise CrdError(
+            f'"{name}" gives {len(waves.labels):,} waves; the limit is {MOST_WAVES:,}. Cut dates '
+            'into longer periods, as with period="month".'
+        )
     if len(waves.labels) == 1:
         way_out = "Choose a shorter period" if period else "Choose another column"
         raise CrdError(
@@ -137,6 +143,25 @@ def wave_values(rows: Listing, name: str, labels: list[str], period: str | None)
     if columns.is_numeric(column) and not period and columns.all_numbers(labels):
         return pd.Series(np.array(labels, dtype=float))
     return categories
+
+
+def with_uneven_notice(network: NetworkRecord, name: str) -> NetworkRecord:
+    """Totals over the column `name` mislead if some dyads had fewer waves in which to count."""
+    joined = ~blank_in([network.sender, network.receiver]) & (network.sender != network.receiver)
+    wave = pd.Series(pd.factorize(network.columns[name])[0][joined])
+    ends = network.sender[joined], network.receiver[joined]
+    if lists_zeros(network):
+        pair = ends if network.structure.directed else (np.minimum(*ends), np.maximum(*ends))
+        what, seen = "Dyads", wave.groupby(crossed(*pair)).nunique()
+    else:
+        what, seen = "Nodes", pd.concat([wave, wave]).groupby(np.append(*ends)).nunique()
+    if seen.nunique() < 2:
+        return network
+    return noted(
+        network,
+        f"{what} were seen for unequal numbers of waves, from {seen.min()} to {seen.max()}, so "
+        f'their totals are not comparable. With wave="{name}" the waves stay apart.',
+    )
 
 
 def sightings(network: NetworkRecord) -> np.ndarray:

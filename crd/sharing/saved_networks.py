@@ -115,12 +115,14 @@ def restored_network(entry: SavedNetwork, read: Reader) -> NetworkRecord:
         entry.summed,
         entry.source,
         dyads["line"].to_numpy(dtype=np.int32) if "line" in dyads else None,
-        waves=entry.waves and _waves(entry.waves, read("waves"), dyads["wave"], len(entry.ids)),
-        layers=entry.layers and Layers(**entry.layers.model_dump()),
-        sides=entry.sides and Sides(**entry.sides.model_dump()),
+        layers=None if entry.layers is None else Layers(**entry.layers.model_dump()),
+        sides=None if entry.sides is None else Sides(**entry.sides.model_dump()),
         questions=tuple(Question(**each.model_dump()) for each in entry.questions),
         members=entry.members,
     )
+    if entry.waves is not None:
+        waves = _waves(entry.waves, read("waves"), dyads["wave"], network.n_nodes)
+        network = replace(network, waves=waves)
     if entry.groups is not None:
         member = network.nodes[entry.groups.column].cat
         of_node = np.maximum(member.codes.to_numpy(dtype=np.int32), 0)
