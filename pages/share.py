@@ -1,25 +1,24 @@
 """How do I show this to others?"""
 
 from functools import partial
-from urllib.parse import urlencode, urljoin
 
 import streamlit as st
 
-from crd import comparison
-from crd.results.face import result_record
-from crd.results.summary import eta_table
-from crd.sharing import scripts, views
-from crd.sharing.analysis import alpha
-from crd.sharing.images import IMAGE_FORMATS, image_bytes
-from crd.sharing.reports import methods_paragraph, report_html
+from crd.results.inference import SCALES
+from crd.sharing import exports, methods, scripts, views
+from crd.sharing.cells import notes_of
+from crd.sharing.images import IMAGE_FORMATS, WIDTHS, image_bytes
+from crd.sharing.reports import report_html, report_word
 from crd.sharing.saved import saved_bytes
 from crd.sharing.tables import TABLE_FORMATS
-from crd.ui import address, navigation, panels, show, sidebar, state
+from crd.ui import labelling, links, navigation, panels, show, sidebar, state
+from crd.ui.downloads import Downloads
 
 navigation.require_frame()
 analysis = sidebar.sidebar()
 sidebar.header("Share")
 result = sidebar.fit_or_explain(analysis)
+downloads = Downloads()
 left, right = st.columns(2, gap="large")
 
 with right:
@@ -28,24 +27,16 @@ with right:
         "One file with the data, every choice and the kept fits. It opens on the Data page, on "
         "any computer."
     )
-    show.download(
+    downloads.button(
         "Download the saved analysis",
         partial(saved_bytes, analysis),
         scripts.DATA_FILE,
         help="It holds your data.",
     )
     show.section("Link")
-    if choices := address.parameters(analysis):
-        show.paragraph(
-            "It opens this model for anyone who can reach this server. For anyone else, send "
-            "the saved analysis."
-        )
-        st.code(urljoin(st.context.url or "", f"./?{urlencode(choices)}"), None, wrap_lines=True)
-    else:
-        show.paragraph(
-            "A link never carries your own data. Send the saved analysis or the report instead."
-        )
+    links.offer(analysis)
 if result is None:
+    downloads.deliver()
     st.stop()
 
 with left:
@@ -68,70 +59,92 @@ with left:
     for name, each in analysis.kept.items():
         with show.explained():
             kept[name] = state.result(each)
-    show.download(
-        "Download the report",
-        partial(report_html, shown, result, kept),
-        "report.html",
-        type="primary",
-        help="One HTML file that opens offline and prints well.",
-    )
+    with st.container(horizontal=True):
+        downloads.button(
+            "Download the report",
+            partial(report_html, shown, result, kept),
+            "report.html",
+            type="primary",
+            help="One HTML file that opens offline and prints well.",
+        )
+        downloads.button(
+            "Download it for Word",
+            partial(report_word, shown, result, kept),
+            "report.docx",
+            help="The same report, with tables and text that you can edit.",
+        )
+
+show.section("Labels")
+labelling.editor(analysis, result)
 
 left, right = st.columns(2, gap="large")
 with left:
     show.section("Figures")
+    width = analysis.width if analysis.width in WIDTHS else None
     for name, (label, figure) in figures.items():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.paragraph(label)
-            for kind, format_name in IMAGE_FORMATS.items():
-                show.download(
-                    format_name,
-                    partial(image_bytes, figure, kind),
-                    f"{name}.{kind}",
-                    help=f"{label} as {format_name}.",
-                )
+        downloads.row(label, name, IMAGE_FORMATS, partial(image_bytes, figure, width=width))
+    st.selectbox(
+        "Width",
+        ["", *WIDTHS],
+        format_func=lambda name: WIDTHS[name].label if name else "As on screen",
+        width=300,
+        help="A journal’s column, with text at its printed size.",
+        **state.widget(
+            "width",
+            width or "",
+            lambda name: state.change(width=name or None),
+        ),
+    )
     show.caption(
         "With the options chosen on the Analysis page. PNG is 300 dpi; SVG and PDF scale "
         "to any size."
     )
 with right:
     show.section("Tables")
-    tables = {
-        "coefficients": ("Coefficients", result.tidy(alpha(shown), shown.scale)),
-        "eta": (
-            "Dependence, η",
-            eta_table(
-                result_record(result), views.eta_intervals(shown, result), shown.correlations
-            ),
-        ),
-    }
-    if kept:
-        tables["kept_fits"] = ("Kept fits", comparison.table(kept))
-    for name, (label, table) in tables.items():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.paragraph(label)
-            for kind, form in TABLE_FORMATS.items():
-                content = partial(
-                    form.write,
-                    table.drop(columns="term", errors="ignore") if kind == "tex" else table,
-                )
-                show.download(
-                    form.label, content, f"{name}.{kind}", help=f"{label} as {form.label}."
-                )
+    tables = exports.tables_for_download(shown, result, kept)
+    formats = {kind: form.label for kind, form in TABLE_FORMATS.items()}
+    for name, table in tables.items():
+        downloads.row(table.label, name, formats, table.content)
+    show.caption(
+        "CSV and Excel keep every digit. Word and LaTeX are set for a journal, like the table "
+        "below."
+    )
 
-show.section("For your methods section")
-show.paragraph(methods_paragraph(analysis, result))
+left, right = st.columns(2, gap="large")
+with left:
+    show.section("For your methods section")
+    show.paragraph(methods.methods_paragraph(analysis, result))
+    for reference in methods.REFERENCES:
+        show.caption(reference)
+    if advice := methods.advice(result):
+        show.notice(advice)
+with right, show.explained():
+    show.section("For your results section")
+    scales = [name for name in SCALES if name != "ratio" or analysis.link == "exp"]
+    st.segmented_control(
+        "Scale",
+        scales,
+        format_func=SCALES.get,
+        required=True,
+        label_visibility="collapsed",
+        **state.bound("scale"),
+    )
+    printed = tables["coefficients"].printed()
+    show.table(printed, "Journal table")
+    show.caption(" ".join(notes_of(printed)))
 
 show.section("Python script")
-script = scripts.script(shown)
+script = scripts.script_of(shown, result)
 if scripts.needs_data_file(analysis):
     show.paragraph(
         "The script reads your data from the saved analysis. Download that too, and keep the "
         "two in one folder."
     )
 st.code(script, "python", wrap_lines=True)
-show.download(
+downloads.button(
     "Download the script",
     lambda: script,
     "analysis.py",
     help="It gives the same numbers and figures.",
 )
+downloads.deliver()

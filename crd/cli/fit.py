@@ -16,12 +16,14 @@ from crd.errors import CrdError, choose
 from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
 from crd.network import columns
+from crd.network.dates import PERIODS
+from crd.network.questions import Question
+from crd.network.waves import PRESENT
 from crd.reading.shapes import SHAPES
 from crd.results.face import Result, result_record
+from crd.results.notices import open_questions
 from crd.sharing.analysis import Analysis, model_line, other_notices
-from crd.sharing.files import require_safe_outputs
-
-PERIODS = ("day", "week", "month", "quarter", "year")
+from crd.sharing.files import report_ending, require_safe_outputs
 
 
 def fit(
@@ -58,9 +60,7 @@ def fit(
     wave: Annotated[str | None, option("The column of waves or dates")] = None,
     no_wave: Annotated[bool, option("Add all times up", names="--no-wave")] = False,
     period: Annotated[str | None, option("A wave's length, for dates", PERIODS)] = None,
-    present: Annotated[
-        str | None, option("In which waves a node is present", ("always", "seen"))
-    ] = None,
+    present: Annotated[str | None, option("In which waves a node is present", PRESENT)] = None,
     no_present: Annotated[bool, option("Leave presence as read", names="--no-present")] = False,
     two_mode: Annotated[
         bool | None, option("Whether senders and receivers are different things")
@@ -88,13 +88,15 @@ def fit(
     files = _named_files(pairs or [])
     if report or save:
         require_safe_outputs([*files_of(data), nodes, receivers, *files.values()], [report, save])
+    if report:
+        report_ending(report)
     reading = _reading(context.params | {"pairs": files or None, "accept": accept or None})
     analysis, guessed = analysis_of(data, formula, reading)
     analysis = _with_model(analysis, context.params)
     result = analysis.fit()
-    for notice in (*_remarks(analysis, result, guessed), *other_notices(analysis, result)):
+    for notice in (*_remarks(analysis, result, guessed), *other_notices(result)):
         tell(f"Notice: {in_flags(notice)}")
-    _ask(analysis)
+    _ask(open_questions(result_record(result)))
     print(write(analysis, result))
     # The analysis first: it must not be lost to a report that fails.
     if save:
@@ -152,10 +154,10 @@ def _remarks(analysis: Analysis, result: Result, guessed: bool) -> Iterator[str]
             yield f'The column "{name}" is not used as the {role}. To use it, add --{role} {name}.'
 
 
-def _ask(analysis: Analysis) -> None:
-    for question in analysis.network.questions:
+def _ask(questions: tuple[Question, ...]) -> None:
+    for question in questions:
         tell(f"Question: {asked(question)}")
-    if analysis.network.questions:
+    if questions:
         tell(
             "The results may change with the answers. Fit the data files again with one flag for "
             "each question, or with --accept for the likely ones."

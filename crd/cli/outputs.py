@@ -9,6 +9,7 @@ import pandas as pd
 from crd.cli.flags import flag
 from crd.results import summary
 from crd.results.face import Result, result_record
+from crd.results.notices import open_questions
 from crd.sharing.analysis import Analysis, alpha, subset
 from crd.sharing.tables import coefficient_numbers, csv_text
 
@@ -35,7 +36,7 @@ def _as_json(analysis: Analysis, result: Result) -> str:
                 "flag": flag(each.option, each.recommended),
                 "text": each.text,
             }
-            for each in analysis.network.questions
+            for each in open_questions(result_record(result))
         ],
         "where": analysis.where,
         "subset": subset(result) or None,

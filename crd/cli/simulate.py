@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 from rich.console import Console
@@ -19,6 +20,7 @@ from crd.simulation.designs import fitted_errors
 from crd.simulation.error_models import ERROR_MODELS
 from crd.simulation.study import DEFAULT_METHODS, STUDY_METHODS, coverage_study
 from crd.simulation.summaries import overview
+from crd.simulation.worlds import WORLDS
 
 
 @contextmanager
@@ -30,7 +32,11 @@ def _progress_bar() -> Iterator[Callable[[float], None]]:
 
 def simulate(
     design: Annotated[
-        str, Option(help='"paper", or a saved analysis or data set whose fit becomes the truth.')
+        str,
+        Option(
+            help=f"paper; a world: {', '.join(WORLDS)}; or a saved analysis or data set, whose fit "
+            "becomes the truth."
+        ),
     ] = "paper",
     sizes: Annotated[str, Option(help="Numbers of nodes, with commas.")] = "20,50",
     errors: Annotated[str | None, option("Error models, with commas", ERROR_MODELS)] = None,
@@ -48,11 +54,14 @@ def simulate(
         numbers = [int(size) for size in sizes.split(",")]
     except ValueError:
         raise CrdError(f'--sizes is "{sizes}". Give whole numbers with commas: 20,50.') from None
-    require_safe_outputs([] if design == "paper" else files_of(design), [output])
-    truth = design if design == "paper" else analysis_of(design, None, {})[0].fit()
+    named = design == "paper" or (design in WORLDS and not Path(design).is_file())
+    require_safe_outputs([] if named else files_of(design), [output])
+    truth = design if named else analysis_of(design, None, {})[0].fit()
     if isinstance(truth, Result) and errors is None:
         for notice in fitted_errors(truth).notices:
             tell(f"Notice: {notice}")
+    if named and design != "paper" and "oracle" in methods.split(","):
+        tell("Notice: a world has no true η, so the oracle is left out.")
     with _progress_bar() as progress:
         table = coverage_study(
             truth,

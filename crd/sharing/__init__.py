@@ -6,6 +6,7 @@ from typing import Any
 # Each name's module is loaded on first use, so that a plain `crd fit` needs no Plotly or pydantic.
 _MODULES = {
     "Analysis": "analysis",
+    "journal_table": "journal",
     "load": "saved",
     "printable": "console",
     "save": "saved",

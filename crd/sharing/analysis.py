@@ -6,17 +6,20 @@ from typing import Any
 
 from crd.arguments import require_type
 from crd.datasets.catalogue import DATASETS, PAPER_FORMULA, shared
-from crd.errors import CrdError, counted
+from crd.errors import CrdError
 from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
 from crd.formula.parsing import parse
-from crd.network.face import Network, fingerprint
+from crd.formula.subsets import subset_words
+from crd.network.description import description_parts
+from crd.network.face import Network, fingerprint, network_record
 from crd.network.ties import Ties, ties
 from crd.results.face import Result, result_record
 from crd.results.first_model import first_model
 from crd.results.fitting import fit
+from crd.results.notices import fit_notices, open_questions
 from crd.words.formatting import amount
-from crd.words.names import name_words
+from crd.words.labels import Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,8 @@ class Analysis:
     labels, node_labels : dict
         Your own words, as in `Result.with_labels`.
     terms, width, wave
-        The coefficients to draw (all if empty); the width of saved figures; the wave to draw.
+        The coefficients to draw (if empty, a readable choice of them); the width of saved
+        figures, "single" or "double"; and the wave to draw.
     title, notes : str
         The user's own words, for the report.
     name, description, credit, dataset : str
@@ -112,14 +116,22 @@ def subset(result: Result) -> str:
     return design.subset if design else ""
 
 
-def other_notices(analysis: Analysis, result: Result) -> list[str]:
+def other_notices(result: Result, in_words: bool = False) -> list[str]:
     """The result's notices, less the open questions that stand among them."""
-    texts = [question.text for question in analysis.network.questions]
-    return [each for each in result.notices if not any(text in each for text in texts)]
+    record = result_record(result)
+    questions = set(map(str, open_questions(record)))
+    return [each for each in fit_notices(record, in_words) if each not in questions]
 
 
-def _first_size(network: Network) -> str | None:
-    return next(iter(network.nodes.select_dtypes("number")), None)
+def _first_attribute(network: Network, kind: str) -> str | None:
+    """To size or colour the nodes by. With two modes, one that both sides have."""
+    record = network_record(network)
+    names = [
+        name
+        for name in record.nodes.select_dtypes(kind)
+        if not record.sides or all(name in side for side in record.sides.columns)
+    ]
+    return next(iter(names), None)
 
 
 def of_example(name: str, network: Network | None = None) -> Analysis:
@@ -130,8 +142,8 @@ def of_example(name: str, network: Network | None = None) -> Analysis:
         dataset.formula,
         exposure=dataset.exposure,
         vcov=dataset.vcov,
-        size=_first_size(network),
-        colour=next(iter(network.nodes.select_dtypes("category")), None),
+        size=_first_attribute(network, "number"),
+        colour=_first_attribute(network, "category"),
         name=dataset.title,
         description=dataset.description,
         credit=dataset.credit,
@@ -141,7 +153,9 @@ def of_example(name: str, network: Network | None = None) -> Analysis:
 
 def of_own_data(network: Network, name: str, formula: str | None = None) -> Analysis:
     model: dict[str, Any] = first_model(network) if formula is None else {"formula": formula}
-    return Analysis(network, **model, size=_first_size(network), name=name)
+    return Analysis(
+        network, **model, vcov="guarded", size=_first_attribute(network, "number"), name=name
+    )
 
 
 def outcome_ties(analysis: Analysis) -> Ties:
@@ -152,31 +166,47 @@ def outcome_ties(analysis: Analysis) -> Ties:
         return ties(analysis.network)
 
 
+def _subset_part(analysis: Analysis) -> str:
+    """Empty while the condition cannot be read."""
+    try:
+        words = subset_words(
+            analysis.where, network_record(analysis.network), Labels(analysis.labels)
+        )
+    except CrdError:
+        return ""
+    return words and f"subset: {words}"
+
+
 def model_line(analysis: Analysis) -> str:
     """One line on the data and the model, to tell kept fits apart."""
-    time = analysis.exposure or analysis.offset
+    time, network = analysis.exposure or analysis.offset, network_record(analysis.network)
     parts = [
         analysis.name,
+        network.groups and f"groups “{network.groups.column}”",
+        network.waves and f"waves “{network.waves.period or network.waves.column}”",
+        network.sides and "two-mode",
         analysis.formula,
+        _subset_part(analysis),
         f"{LINKS[analysis.link].label.lower()} link",
         time and f"{'exposure' if analysis.exposure else 'offset'} “{time}”",
         f"{METHODS[analysis.vcov].label.lower()} intervals",
     ]
-    return " · ".join(filter(None, parts))
+    return " · ".join(str(part) for part in parts if part)
 
 
 def facts(analysis: Analysis) -> str:
     """One line on the data: "25 households · 600 dyads · 2,871 gifts · its credit"."""
-    network, found = analysis.network, outcome_ties(analysis)
-    members = DATASETS[analysis.dataset].members if analysis.dataset in DATASETS else "nodes"
-    total, noun = amount(float(found.y.sum())), name_words(found.outcome)
-    parts = [
-        f"{network.n_nodes:,} {members}",
-        counted(len(found.y), found.structure.row_noun),
-        f"{total} {noun}" if noun.endswith("s") else f"total {noun}: {total}",
-        analysis.credit,
-    ]
-    return " · ".join(filter(None, parts))
+    found = outcome_ties(analysis)
+    who, dyads, total = description_parts(analysis.network, found.outcome)
+    if analysis.dataset in DATASETS:
+        who = who.replace("nodes", DATASETS[analysis.dataset].members, 1)
+    if label := Labels(analysis.labels).own(found.outcome):
+        number = amount(float(found.y.sum()))
+        total = f"{number} {label}" if label.endswith("s") else f"total {label}: {number}"
+    within = _subset_part(analysis)
+    return " · ".join(
+        filter(None, [who, dyads, total + " in all" * bool(within), within, analysis.credit])
+    )
 
 
 def is_papers_model(analysis: Analysis) -> bool:
@@ -184,4 +214,5 @@ def is_papers_model(analysis: Analysis) -> bool:
         (analysis.dataset, analysis.link, analysis.exposure) == ("food_sharing", "exp", "exposure")
         and set(parse(analysis.formula).terms) == set(parse(PAPER_FORMULA).terms)
         and parse(analysis.formula).intercept
+        and not analysis.where
     )

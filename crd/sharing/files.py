@@ -123,3 +123,13 @@ def _copy_permissions(target: Path, old: os.stat_result, draft: Path) -> None:
 
 def ending(path: Name) -> str:
     return expanded(path).suffix.lower().removeprefix(".")
+
+
+def report_ending(path: Name) -> str:
+    """A report is Word or, under any name that promises nothing else, HTML."""
+    if ending(path) in ("pdf", "doc", "odt", "rtf", "tex"):
+        raise CrdError(
+            f"A report cannot be written as .{ending(path)}. End its name with .html or .docx; "
+            "a browser or Word can then save it as PDF."
+        )
+    return "docx" if ending(path) == "docx" else "html"

@@ -11,7 +11,7 @@ from crd.sharing.cells import Cells, Panel, cells_of, notes_of, panels, text_wid
 
 # A standard article's line in the em of \small, and the lines of a table that one page holds.
 ROOM = 37.0
-MOST_LINES = 38
+MOST_LINES = 34
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -47,19 +47,18 @@ _MARKS = {
     **{mark: f"\\{command}{{}}" for mark, command in _LETTERS.items()},
     **{mark: _T1.format(f"\\{command}") for mark, command in _T1_LETTERS.items()},
 }
-_ACCENTS = {
-    unicodedata.lookup(f"COMBINING {name}"): command
-    for name, command in {
-        **{"GRAVE ACCENT": "`", "ACUTE ACCENT": "'", "CIRCUMFLEX ACCENT": "^", "TILDE": "~"},
-        **{"MACRON": "=", "BREVE": "u", "DOT ABOVE": ".", "DIAERESIS": '"', "RING ABOVE": "r"},
-        **{"DOUBLE ACUTE ACCENT": "H", "CARON": "v", "DOT BELOW": "d", "MACRON BELOW": "b"},
-        **{"COMMA BELOW": "textcommabelow", "CEDILLA": "c", "OGONEK": "k"},
-    }.items()
+_ACCENT_NAMES = {
+    **{"GRAVE ACCENT": "`", "ACUTE ACCENT": "'", "CIRCUMFLEX ACCENT": "^", "TILDE": "~"},
+    **{"MACRON": "=", "BREVE": "u", "DOT ABOVE": ".", "DIAERESIS": '"', "RING ABOVE": "r"},
+    **{"DOUBLE ACUTE ACCENT": "H", "CARON": "v", "DOT BELOW": "d", "MACRON BELOW": "b"},
+    **{"COMMA BELOW": "textcommabelow", "CEDILLA": "c", "OGONEK": "k"},
 }
+_ACCENTS = {unicodedata.lookup(f"COMBINING {name}"): code for name, code in _ACCENT_NAMES.items()}
+_ABOVE = 230
 _UNKNOWN = "{[}U+"
 
 # \@nodocument is \relax once a document has begun.
-_START = r"""% This file compiles as it is. It can also go into a manuscript, by \input or by pasting.
+_START = r"""% This file compiles as it is. It can also be pasted or \input into a manuscript.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\crdend{}\else
 \documentclass{article}\def\crdend{\end{document}}\pagestyle{empty}\begin{document}\fi
 """
@@ -75,18 +74,22 @@ def _letter(mark: str) -> str:
     base, *accents = unicodedata.normalize("NFD", mark)
     if not (accents and set(accents) <= _ACCENTS.keys() and _UNKNOWN not in _letter(base)):
         return f"{_UNKNOWN}{ord(mark):04X}{{]}}"
-    above = unicodedata.combining(accents[0]) == 230
+    above = [_ACCENTS[each] for each in accents if unicodedata.combining(each) == _ABOVE]
+    below = [_ACCENTS[each] for each in accents if unicodedata.combining(each) != _ABOVE]
     text = r"\i" if base == "i" and above else _letter(base)
-    # An accent above needs the bare letter, so it goes on before one below.
-    for accent in sorted(accents, key=unicodedata.combining, reverse=True):
-        text = f"\\{_ACCENTS[accent]}{{{text}}}"
-    return _T1.format(text) if "\N{COMBINING OGONEK}" in accents else text
+    for code in (*above[:1], *below):
+        text = f"\\{code}{{{text}}}"
+    # TeX sets only one accent above a letter. A second is printed over it.
+    for code in above[1:]:
+        rise = 1.0 if base.isupper() else 0.5
+        text = rf"\leavevmode\rlap{{\raisebox{{{rise}ex}}{{\{code}{{}}}}}}{text}"
+    return _T1.format(text) if "k" in below else text
 
 
 def escaped(text: str, breakable: bool = False) -> str:
     """`breakable` lets a line end within a long word."""
     marks, run = [], 0
-    for mark in unicodedata.normalize("NFC", text):
+    for mark in re.sub(r'(?<![^\s(])"(?=\S)', "“", unicodedata.normalize("NFC", text)):
         marks.append(_letter(mark))
         run = 0 if mark.isspace() else run + 1
         if breakable and (_UNKNOWN in marks[-1] or (run >= 10 and run % 4 == 2)):

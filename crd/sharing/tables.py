@@ -65,23 +65,22 @@ def _csv(table: pd.DataFrame) -> bytes:
 
 
 def _excel(table: pd.DataFrame) -> bytes:
-    def write_text(sheet: object, row: int, column: int, text: str, *style: object) -> int:
-        if len(text) > EXCEL_CELL_CHARACTERS:
-            raise CrdError(
-                f"A cell holds {len(text):,} characters, and Excel takes at most "
-                f"{EXCEL_CELL_CHARACTERS:,}. Save the table as CSV."
-            )
-        return own.write_string(row, column, text, *style)
-
+    texts = flat(table).select_dtypes(exclude="number").to_numpy().flat
+    longest = max((len(each) for each in texts if isinstance(each, str)), default=0)
+    if longest > EXCEL_CELL_CHARACTERS:
+        raise CrdError(
+            f"A cell holds {longest:,} characters, and Excel takes at most "
+            f"{EXCEL_CELL_CHARACTERS:,}. Save the table as CSV."
+        )
     stream = io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with pd.ExcelWriter(stream, engine="xlsxwriter", engine_kwargs={"options": options}) as book:
-        own = book.book.add_worksheet("Table")
+        sheet = book.book.add_worksheet("Table")
         # Even with those options, text of the form {=…} would become an array formula.
-        own.add_write_handler(str, write_text)
+        sheet.add_write_handler(str, lambda own, *cell: own.write_string(*cell))
         flat(table).to_excel(book, sheet_name="Table", index=False)
-        own.autofit()
-        own.write_column(len(table) + 1, 0, notes_of(table))
+        sheet.autofit()
+        sheet.write_column(len(table) + 1, 0, notes_of(table))
     return stream.getvalue()
 
 

@@ -1,24 +1,9 @@
 import json
-import sys
 
 import pandas as pd
 import pytest
 
-from crd import cli
 from tests.support import INPUTS, REFERENCE, ROOT, TOWNS, close, example_file
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*words):
-        monkeypatch.setattr(sys, "argv", ["crd", *map(str, words)])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_json_has_the_reference_figures_by_name_and_notices_go_to_standard_error(run):
@@ -123,6 +108,8 @@ def test_simulate_prints_a_summary_and_writes_the_table(run, tmp_path):
         (["fit", "village", "--level", "95"], "between 0 and 1"),
         (["fit", "village", "--save", "no/such/folder.crd"], "cannot be written"),
         (["fit", "mine.csv", "--report", "mine.csv"], "would be overwritten"),
+        (["fit", "mine.csv", "--wave", "year", "--no-wave"], "contradict"),
+        (["fit", "village", "--report", "m.pdf"], ".html or .docx"),
         (["fit", "mine.csv", "--pairs", "km"], "NAME=FILE"),
         (["fetch", "shep"], 'closest is "sheep"'),
         (["simulate", "--sizes", "twenty"], "whole numbers"),

@@ -22,6 +22,7 @@ from crd import plots, sharing
 from crd.reading.formats import File
 from crd.sharing import Analysis
 from crd.sharing.analysis import of_example, of_own_data
+from crd.sharing.schema import VERSION
 from tests.support import AWKWARD, ROOT, TOWNS, awkward_tables, close, matches, towns
 
 # Written once by the first release. It must open in every later one, and is never written again.
@@ -91,7 +92,7 @@ def with_manifest(change):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda manifest: manifest.update(version=2, more=1), "newer version"),
+        (lambda manifest: manifest.update(version=VERSION + 1, more=1), "newer version"),
         (lambda manifest: manifest["networks"][0]["ids"].pop(), "damaged"),
         (lambda manifest: manifest["current"].update(network=9), "damaged"),
         (lambda manifest: manifest["current"].update(link="eval"), "damaged"),
@@ -120,11 +121,13 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     def disk_full(_):
         raise OSError(28, "No space left on device")
 
-    (tmp_path / "a.crd").write_text("old")
+    (tmp_path / "a.crd").write_text("old", "utf-8")
     monkeypatch.setattr(os, "fsync", disk_full)
     with pytest.raises(crd.CrdError, match="No space left"):
         sharing.save(Analysis(towns(), TOWNS), tmp_path / "a.crd")
-    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("a.crd", "old")]
+    assert [(each.name, each.read_text("utf-8")) for each in tmp_path.iterdir()] == [
+        ("a.crd", "old")
+    ]
 
 
 @pytest.mark.parametrize("own", [True, False])
@@ -172,10 +175,9 @@ def test_names_stay_text_in_every_table(tmp_path):
     text = pd.read_csv(tmp_path / "table.csv")
     assert text["'=name"].tolist() == [f"'{name}" if name[0] in "=@" else name for name in AWKWARD]
     close(text["value"], table["value"], 1e-14, 0)
-    assert (
-        r"50\% \& \$x\_1\$ \textbackslash{}input\{a\} & $-$0.857 \\"
-        in (tmp_path / "table.tex").read_text()
-    )
+    assert r"50\% \& \$x\_1\$ \textbackslash{}input\{a\} & $-$0.857 \\" in (
+        tmp_path / "table.tex"
+    ).read_text("utf-8")
 
 
 def test_names_stay_text_in_images(awkward, tmp_path):
@@ -221,7 +223,7 @@ def test_the_report_holds_every_part(tmp_path):
         "Rootogram",
         "Notices",
         "arXiv:2502.11255",
-        "not the paper, supplies this interval",
+        "adds the adjusted intervals to the published method",
         f"crd {crd.__version__}",
     ):
         assert words in text
