@@ -1,227 +1,185 @@
-"""The table of counts, the node table and the pair covariates → one network."""
+"""The table of counts, the node tables and the pair covariates → one network and its questions."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from crd import limits
-from crd.errors import CrdError, choose, counted, listing
+from crd.errors import CrdError
 from crd.network import columns
-from crd.network.covariates import with_pair_matrix, with_pair_table
-from crd.network.ids import label
-from crd.network.nodes import ID_NAMES, find_id_column
+from crd.network.questions import Unanswered
 from crd.network.record import NetworkRecord
 from crd.network.rows import noted
-from crd.reading import names
+from crd.reading import direction, stacks
 from crd.reading.doubts import doubts
-from crd.reading.edge_lists import column_named, edge_values, find_ends
-from crd.reading.guessing import guess, holds_pairs, main_table, require_complete
-from crd.reading.matrices import looks_like_matrix, read_matrix
+from crd.reading.guessing import require_complete
+from crd.reading.material import Material
+from crd.reading.node_tables import Nodes, Used, members_of, node_frame, numbered_in_order, side_name
 from crd.reading.options import Options
+from crd.reading.pair_tables import with_other_tables, with_pairs
+from crd.reading.plans import Plan, settle
 from crd.reading.shapes import SHAPES
-from crd.reading.table import Table, unnamed
-from crd.reading.values import Converter, is_number
+from crd.reading.sheets import Sheet
+from crd.reading.table import Table
+from crd.reading.weighing import Guess, weigh
 
-NO_SHEET = ""
-
-
-@dataclass(frozen=True, eq=False)
-class Material:
-    """The tables of the main file, of the node file, and of the pair covariates by name."""
-
-    tables: Sequence[Table]
-    nodes: Sequence[Table] = ()
-    pairs: Mapping[str, Sequence[Table]] = field(default_factory=dict)
-    receivers: Sequence[Table] = ()
-
-    def node_candidates(self, main: Table) -> list[Table]:
-        if len(self.nodes) == 1:
-            return list(self.nodes)
-        return [
-            table
-            for table in self.nodes or self.tables
-            if table is not main and not holds_pairs(table)
-        ]
-
-
-def settle(material: Material, options: Options) -> Options:
-    """The options with every guess filled in, the node table's included."""
-    settled = guess(material.tables, options)
-    main = main_table(material.tables, settled)
-    candidates = {table.name: table for table in material.node_candidates(main)}
-    if options.node_sheet is None:
-        used = _ids_in_use(main, settled) if candidates else set()
-        fitting = [
-            name
-            for name, table in candidates.items()
-            if material.nodes
-            or table.holds_nodes
-            or find_id_column(table.cells.iloc[: limits.MOST_NODES, :20], used)
-            or (settled.shape == "matrix" and len(table.cells) == len(main.cells))
-        ]
-        fitting.sort(
-            key=lambda name: (
-                find_id_column(candidates[name].cells.iloc[: limits.MOST_NODES, :20], used) is None
-            )
-        )
-        settled = replace(settled, node_sheet=fitting[0] if fitting else NO_SHEET)
-    elif options.node_sheet != NO_SHEET:
-        choose(candidates, options.node_sheet, "node table")
-    if material.nodes and not candidates:
-        raise CrdError(
-            f"{material.nodes[0].source} holds no table with a row for each node. Check the file."
-        )
-    return settled
-
-
-def _ids_in_use(main: Table, options: Options) -> set[str]:
-    if options.shape == "matrix":
-        first = [label(cell) for cell in main.cells.iloc[: limits.MOST_NODES, 0]]
-        if (
-            len(set(first)) == len(first)
-            and main.cells.shape[1] > len(first) - 2
-            and main.cells.shape[1] != len(first)
-        ):
-            return set(first)
-        return (
-            set(map(label, main.cells.columns))
-            if main.has_header
-            else {str(at + 1) for at in range(len(first))}
-        )
-    ends = [end for end in (options.sender, options.receiver) if end]
-    return {label(cell) for end in ends for cell in main.sample[end].unique()}
+__all__ = ["Material", "assemble"]
 
 
 def assemble(material: Material, options: Options) -> NetworkRecord:
-    settled = settle(material, options)
-    main = main_table(material.tables, settled)
-    require_complete(main, settled)
-    node_table = next(
-        (t for t in material.node_candidates(main) if t.name == settled.node_sheet), None
-    )
-    nodes, notices = None, list[str]()
-    if node_table is not None:
-        nodes, node_id, node_notices = _node_frame(node_table, _ids_in_use(main, settled), settled)
-        settled, notices = replace(settled, node_id=node_id), [*notices, *node_notices]
-    network = SHAPES[str(settled.shape)].build(main, nodes, settled)
-    network = replace(
-        network, notices=(*notices, *network.notices, *doubts(main, options, settled, network))
-    )
-
-    for name, tables in material.pairs.items():
-        network = _with_pairs(
-            network, next((t for t in tables if holds_pairs(t)), tables[0]), name, options
-        )
-    for table in material.tables:
-        if table is not main and table is not node_table:
-            network = _with_other_table(network, table, main, options)
-    return network
-
-
-def _node_frame(
-    table: Table, used: set[str], options: Options
-) -> tuple[pd.DataFrame, str | None, list[str]]:
-    limits.check_nodes(len(table.cells) - 5)
-    limits.check_columns(table.cells.shape[1], table.source)
-    cells, first = table.cells, table.cells.columns[0]
-    numbered = first == unnamed(0) and table.has_header and all(map(is_number, cells[first]))
-    if options.node_id:
-        node_id: str | None = column_named(table, options.node_id)
-    else:
-        # Row numbers can pass for ids, so any other column that holds the ids goes first.
-        node_id = (numbered and find_id_column(cells.iloc[:, 1:], used)) or find_id_column(
-            cells, used
-        )
-        if (
-            node_id is not None
-            and used.isdisjoint(map(label, cells[node_id]))
-            and options.shape != "matrix"
-        ):
-            node_id = None
-        if node_id is None and options.shape != "matrix":
-            raise CrdError(
-                f"{table.source}: no column holds the ids of the network, such as "
-                f"{listing(sorted(used)[:3])}. Leave this node table out if it belongs to other "
-                "data, or say which column does (the option node_id)."
-            )
-    if node_id is not None:
-        table = _without_footer(table, node_id, used)
-        if not options.node_id and columns.name_key(node_id) not in ID_NAMES:
-            table = table.noted(f'"{node_id}" is taken as the node id.')
-    converter = Converter(table, options.decimal)
-    frame = converter.frame(
-        [name for name in cells if name != node_id and not (numbered and name == first)]
-    )
-    if node_id is not None:
-        frame.insert(0, node_id, table.cells[node_id])
-    return frame, node_id, [*table.notices, *converter.notices]
-
-
-def _without_footer(table: Table, node_id: str, used: set[str]) -> Table:
-    footer = 0
-    for _, row in table.cells.tail(5).iloc[::-1].iterrows():
-        name, filled = label(row[node_id]), [cell for cell in map(label, row) if cell]
-        remark = len(filled) == 1 < len(row) and bool(re.search(r"[:#*]|( \S+){3}", filled[0]))
-        if name in used or not (remark or columns.name_key(name) in names.TOTALS):
-            break
-        footer += 1
-    return (
-        table.rows(slice(-footer)).noted(f"{counted(footer, 'line')} at the end skipped.")
-        if footer
-        else table
-    )
-
-
-def covariate_name(table_name: str) -> str:
-    """What to call a matrix after its file or sheet: "km" for km_matrix.csv."""
-    stem = re.sub(r"\.\w{2,7}(\.gz)?$", "", table_name)
-    return re.sub(r"(?i)[\W_]+matrix$|^matrix[\W_]+", "", stem) or stem
-
-
-def _with_pairs(
-    network: NetworkRecord, table: Table, name: str | None, options: Options
-) -> NetworkRecord:
-    if looks_like_matrix(table) or (ends := find_ends(table, Options())) is None:
-        name = name or covariate_name(table.name)
-        table, matrix = read_matrix(table, name, options.decimal)
-        try:
-            return with_pair_matrix(noted(network, *table.notices), name, matrix)
-        except CrdError as error:
-            raise CrdError(f"{table.source}: {error}") from None
-    table, values = edge_values(table, ends, options.decimal)
-    others = [column for column in values if column not in ends]
-    if not others:
-        raise CrdError(
-            f"{table.source} lists pairs but no values for them. Add a column with the covariate."
-        )
-    if name and len(others) == 1:
-        values = values.rename(columns={others[0]: name})
-    return with_pair_table(noted(network, *table.notices), values, *ends)
-
-
-def _with_other_table(
-    network: NetworkRecord, table: Table, main: Table, options: Options
-) -> NetworkRecord:
-    """Another sheet of the main file is a pair covariate if it can be, and is otherwise named."""
-    if table.holds_nodes:
-        return noted(network, f"The node attributes in {table.source} are not used.")
-    if not holds_pairs(table):
-        return noted(network, f"{table.source} is not used.")
-    ends = None if looks_like_matrix(table) else find_ends(table, Options())
-    own = {columns.name_key(name) for name in table.cells if name not in (ends or ())}
-    if ends and (not own or own & set(map(columns.name_key, main.cells))):
-        if options.sheet is None:
-            raise CrdError(
-                f'Both "{main.name}" and "{table.name}" look like tables of counts. Say which to '
-                "use (the option sheet)."
-            )
-        return noted(network, f"{table.source} is not used.")
     try:
-        return noted(
-            _with_pairs(network, table, None, options),
-            f'{table.source} is added as a pair covariate; the counts are in "{main.name}".',
-        )
+        return _with_direction(material, options)
     except CrdError as error:
-        return noted(network, f"{table.source} is not used. {error}")
+        # The part of the file that was skipped may be the one that was meant.
+        if material.skipped and not isinstance(error, Unanswered):
+            raise CrdError(" ".join([str(error), *material.skipped])) from None
+        raise
+
+
+def _with_direction(material: Material, options: Options) -> NetworkRecord:
+    """Ties are directed unless the user or the file says otherwise. The result may cast doubt."""
+    plan = settle(material, options)
+    network = _built(material, plan, options)
+    if plan.options.directed is not None or plan.main.directed is not None or network.sides:
+        return _without_direction_notice(network)
+    readings = direction.direction_readings(direction.Case(plan.main, plan.options, network))
+    if len(readings) == 1:
+        return network
+    undirected = None
+    if options.accept or len(network.pair_columns) > 1:
+        try:
+            both = replace(options, directed=False)
+            undirected = _built(material, settle(material, both), both)
+        except CrdError:
+            # Some covariate differs between the two directions of a pair.
+            return network
+    guess = weigh(Guess(options), "directed", readings, "Do the ties have a direction?")
+    if undirected is not None and not guess.options.directed:
+        network = undirected
+    network = noted(_without_direction_notice(network), *guess.notices)
+    return replace(network, questions=(*network.questions, *guess.questions))
+
+
+def _without_direction_notice(network: NetworkRecord) -> NetworkRecord:
+    kept = (each for each in network.notices if "load the network as undirected" not in each)
+    return replace(network, notices=tuple(kept))
+
+
+def _built(material: Material, plan: Plan, told: Options) -> NetworkRecord:
+    main, options = plan.main, plan.options
+    require_complete(main, options)
+    if options.directed is None:
+        options = replace(options, directed=main.directed is not False)
+    if options.shape == "matrix":
+        _require_no_columns(main, options)
+    tables = _node_tables(material, plan)
+    nodes = _nodes(plan, tables)
+    if nodes.receivers is not None and options.two_mode is None and plan.receivers is not None:
+        options = replace(options, two_mode=True)
+    network = SHAPES[str(options.shape)].build(main, nodes, options)
+    asked = {each.option for each in plan.guess.questions}
+    network = replace(
+        network,
+        outcome=_outcome(network, plan, told),
+        members=_members(network, plan),
+        notices=(
+            *material.skipped,
+            *plan.guess.notices,
+            *nodes.notices,
+            *network.notices,
+            *doubts(main, told, plan.guess, network),
+        ),
+        questions=(
+            *plan.guess.questions,
+            *(each for each in network.questions if each.option not in asked),
+        ),
+    )
+    for name, found in material.pairs.items():
+        sheets = [Sheet(table) for table in found]
+        sheet = next((each for each in sheets if each.holds_pairs), sheets[0])
+        network = with_pairs(network, sheet, name, told)
+    members = plan.stack.members if plan.stack else [material.sheet(options.sheet)]
+    used = [*tables, plan.receivers, *(each.table for each in members)]
+    others = [each for each in material.sheets if each.table not in used]
+    return with_other_tables(network, others, main, plan.stack, told)
+
+
+def _require_no_columns(main: Table, options: Options) -> None:
+    for name in ("layer", "wave"):
+        if getattr(options, name):
+            raise CrdError(
+                f"{main.source} is a single matrix, so the option {name} has no column to name. "
+                "Give the file a sheet for each, or list the pairs in rows."
+            )
+
+
+def _node_tables(material: Material, plan: Plan) -> list[Table]:
+    """The node table; or one for each member of a stack, where each has its own."""
+    if plan.nodes is None:
+        return []
+    if plan.stack is None:
+        return [plan.nodes]
+    members = [each.table.name for each in plan.stack.members]
+    tables = material.nodes or [each.table for each in material.sheets]
+    own = [each for each in tables if each.nodes_of in members and not each.holds_receivers]
+    alike = [each for each in tables if list(each.cells) == list(plan.nodes.cells)]
+    return next((found for found in (own, alike) if len(found) == len(members)), [plan.nodes])
+
+
+def _nodes(plan: Plan, tables: list[Table]) -> Nodes:
+    options, nodes = plan.options, Nodes()
+    if plan.stack is not None and len(tables) > 1:
+        nodes = _joined(plan.stack, tables, options)
+    elif tables:
+        nodes = numbered_in_order(node_frame(tables[0], plan.used, options), plan.used)
+    if plan.receivers is not None:
+        has_id = options.node_id and columns.find(options.node_id, plan.receivers.cells)
+        other = node_frame(plan.receivers, plan.sides[1], replace(options, node_id=has_id or None))
+        nodes = _with_receivers(nodes, other)
+    if not plan.two_sided:
+        return nodes
+    one, two = (side_name(used.ids, table) for used, table in zip(plan.sides, (plan.nodes, plan.receivers), strict=True))
+    return replace(nodes, sides=(one, two) if one and two and one != two else plan.main.sides)
+
+
+def _joined(stack: stacks.Stack, tables: list[Table], options: Options) -> Nodes:
+    """The members' own node tables, end to end."""
+    frames, notices = [], list[str]()
+    for member, table in zip(stack.members, tables, strict=True):
+        ids = member.ids[0] | member.ids[1]
+        used = Used(ids, by_position=member.unlabelled, lenient=member.unlabelled)
+        nodes = numbered_in_order(node_frame(table, used, options), used)
+        frames.append(pd.DataFrame(nodes.table).rename(columns={nodes.id_column: "node id"}))
+        notices += nodes.notices
+    joined = pd.concat(frames, ignore_index=True)
+    if stack.option == "layer":
+        joined = joined.drop_duplicates("node id", ignore_index=True)
+    else:
+        which = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
+        joined[stack.column] = stacks.label_column(stack, which)
+    return Nodes(joined, "node id", notices=tuple(dict.fromkeys(notices)))
+
+
+def _with_receivers(nodes: Nodes, other: Nodes) -> Nodes:
+    """The builders take one name for the id column of both tables."""
+    name, table = nodes.id_column or other.id_column, pd.DataFrame(other.table)
+    if other.id_column not in (None, name):
+        table = table.rename(columns={name: f"{name} (attribute)", other.id_column: name})
+    return replace(nodes, id_column=name, receivers=table, notices=(*nodes.notices, *other.notices))
+
+
+def _outcome(network: NetworkRecord, plan: Plan, told: Options) -> str:
+    """With kinds of tie, the one that was asked for, or the matrix that would be read alone."""
+    if network.layers is None:
+        return network.outcome
+    wanted = told.outcome
+    if wanted is None and plan.stack and plan.stack.members[0].shape == "matrix":
+        members = [each.table.name for each in plan.stack.members]
+        wanted = plan.stack.labels[members.index(str(plan.options.sheet))]
+    return (wanted and columns.find(wanted, network.layers.names)) or network.outcome
+
+
+def _members(network: NetworkRecord, plan: Plan) -> str:
+    named = None if network.sides or plan.nodes is None else members_of(plan.nodes)
+    seen = plan.options.shape in ("sightings", "sighting_log")
+    return named or ("individuals" if seen else network.members)

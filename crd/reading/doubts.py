@@ -8,14 +8,15 @@ from crd.errors import listing
 from crd.network import columns
 from crd.network.record import NetworkRecord
 from crd.reading import names
-from crd.reading.edge_lists import count_candidates
+from crd.reading.outcomes import CONSTANT, outcome_readings
+from crd.reading.weighing import LIKELY, Guess
 from crd.reading.options import Options
 from crd.reading.table import Table
 from crd.reading.values import is_missing, is_number
 
 
-def doubts(main: Table, given: Options, settled: Options, network: NetworkRecord) -> Iterator[str]:
-    yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, settled, network))
+def doubts(main: Table, given: Options, guess: Guess, network: NetworkRecord) -> Iterator[str]:
+    yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, guess, network))
     yield from _look_alikes(network)
     words = [each for each in network.nodes.index if not is_number(each)]
     among_numbers = 5 * len(words) <= 2 * network.n_nodes
@@ -27,31 +28,37 @@ def doubts(main: Table, given: Options, settled: Options, network: NetworkRecord
         )
 
 
-def _guesses(
-    main: Table, given: Options, settled: Options, network: NetworkRecord
-) -> Iterator[str]:
+def _guesses(main: Table, given: Options, guess: Guess, network: NetworkRecord) -> Iterator[str]:
+    settled, asked = guess.options, {each.option for each in guess.questions}
     if settled.shape not in ("edges", "events"):
         return
     ends = (str(settled.sender), str(settled.receiver))
-    if not ((given.sender and given.receiver) or names.names_both_ends(main.cells)):
+    if not ((given.sender and given.receiver) or main.ends or names.names_both_ends(main.cells)):
         notice = f'"{ends[0]}" is taken as the sender and "{ends[1]}" as the receiver.'
         yield notice + " If these are nodes, say that the first row is data." * (
             main.has_header and main.cells.shape[1] == 2
         )
-    if settled.shape == "edges" and given.outcome is None:
-        yield from columns.outcome_notice(
-            count_candidates(main, ends, settled.decimal), str(settled.outcome)
+    if settled.shape == "events" or given.outcome is not None or main.weight:
+        return
+    readings = outcome_readings(main, ends, settled.decimal)
+    rivals = [each.value for each in readings if each.weight > LIKELY and each.value != settled.outcome]
+    if rivals and "outcome" not in asked:
+        yield (
+            f'"{settled.outcome}" {columns.GUESSED} {listing(rivals, 3)}. The option outcome '
+            "changes that."
         )
-        if network.summed and given.shape is None:
-            yield (
-                f'"{settled.outcome}" is taken as a count. If each row is one event, choose the '
-                'shape "events".'
-            )
+    if any(each.value == settled.outcome and each.evidence.endswith(CONSTANT) for each in readings):
+        yield f'"{settled.outcome}" is taken as the counts, though it {CONSTANT}'
+    if network.summed and not (given.shape or "shape" in asked or network.layers or network.waves):
+        yield (
+            f'"{settled.outcome}" is taken as a count. If each row is one event, choose the '
+            'shape "events".'
+        )
 
 
 def _look_alikes(network: NetworkRecord) -> Iterator[str]:
     """Names that are probably one name, typed in two ways."""
-    groups = {"nodes": network.nodes.index}
+    groups = {"nodes": network.nodes.index.unique()}
     for name, column in (*network.nodes.items(), *network.columns.items()):
         if not columns.is_numeric(column) and len(column.cat.categories) <= limits.MOST_TERMS:
             groups[f'values of "{name}"'] = column.cat.categories

@@ -1,89 +1,52 @@
-"""Tables with a sender and a receiver in each row: which columns are which."""
+"""Tables with a sender and a receiver in each row: their values, and the habits of their makers."""
 
 import itertools
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from crd import limits
-from crd.errors import CrdError, counted, listing, suggestion
+from crd.errors import counted, listing
+from crd.estimation.arrays import Mask
 from crd.network import columns
 from crd.network.ids import label
-from crd.reading import names
-from crd.reading.options import Options
+from crd.reading import names, traits
 from crd.reading.table import Table
-from crd.reading.values import Converter, is_number
+from crd.reading.values import Converter
+
+# Gephi's own columns, which say nothing about a pair.
+_GEPHI_COLUMNS = ("id", "label", "timeset", "interval")
 
 
-def column_named(table: Table, name: str) -> str:
-    found = columns.find(name, table.cells)
-    if found is None:
-        raise CrdError(f'{table.source} has no column "{name}". {suggestion(name, table.cells)}')
-    return found
+def with_stated_direction(table: Table) -> Table:
+    """Gephi's tables have a column that says Directed or Undirected in every row."""
+    for name in table.cells.columns[:20]:
+        if columns.name_key(name) not in ("type", "edgetype", "direction"):
+            continue
+        if label(table.cells[name].iloc[0]).casefold() not in ("directed", "undirected"):
+            continue
+        said = table.cells[name].astype("str").str.casefold()
+        if not said.isin(["directed", "undirected"]).all():
+            continue
+        own = [each for each in table.cells if columns.name_key(each) in _GEPHI_COLUMNS]
+        table = replace(table, cells=table.cells.drop(columns=[name, *own]))
+        mutual = (said == "undirected").to_numpy(dtype=bool)
+        if mutual.any() and not mutual.all():
+            return _with_both_ways(table, mutual)
+        return replace(table, directed=not mutual.all())
+    return table
 
 
-def is_row_numbers(table: Table, name: str) -> bool:
-    """A first column that only numbers the rows."""
-    cells = table.cells
-    if name != cells.columns[0] or cells.shape[1] < (3 if table.has_header else 4):
-        return False
-    head = [label(cell) for cell in cells[name].iloc[:200]]
-    if len(set(head)) < len(head) or not all(each.isascii() and each.isdigit() for each in head):
-        return False
-    if table.has_header and columns.name_key(name) in names.ROW_NUMBERS | {""}:
-        return True
-    return len(head) > 8 and head in (
-        [str(at + start) for at in range(len(head))] for start in (0, 1)
+def _with_both_ways(table: Table, mutual: Mask) -> Table:
+    ends = [names.named_end(table.cells, words) for words in (names.SENDERS, names.RECEIVERS)]
+    back = table.cells[mutual].rename(columns=dict(zip(ends, ends[::-1], strict=True)))
+    lines = None if table.lines is None else np.append(table.lines, table.lines[mutual])
+    cells = pd.concat([table.cells, back], ignore_index=True)
+    return replace(table, cells=cells, lines=lines, directed=True).noted(
+        f"{counted(len(back), 'tie')} marked Undirected among directed ones count in both "
+        "directions."
     )
-
-
-def find_ends(table: Table, options: Options) -> tuple[str, str] | None:
-    """The sender and receiver columns: as told, by their names, or as two that share their ids."""
-    headers = list(table.cells)
-    sender = column_named(table, options.sender) if options.sender else None
-    receiver = column_named(table, options.receiver) if options.receiver else None
-    sender = sender or names.named_end(
-        [name for name in headers if name != receiver], names.SENDERS
-    )
-    receiver = receiver or names.named_end(
-        [name for name in headers if name != sender], names.RECEIVERS
-    )
-    if sender and receiver:
-        return sender, receiver
-    sample = table.sample
-    both_ways = {name for twin in names.directed_twins(headers) for name in twin[:2]}
-    candidates = [
-        name for name in headers[:12] if not (name in both_ways or is_row_numbers(table, name))
-    ]
-    held = {
-        name: set(map(label, sample[name].unique())) - {""}
-        for name in {*candidates, sender, receiver}
-        if name
-    }
-
-    def share_ids(one: str, other: str) -> bool:
-        fractions = any(is_number(each) and not each.isdigit() for each in held[one] | held[other])
-        smaller = min(len(held[one]), len(held[other]))
-        leading = (one, other) in pairs and [one, other] == candidates[:2]
-        return not fractions and (leading or 3 * len(held[one] & held[other]) >= smaller > 0)
-
-    pairs = (
-        [(one, other) for one, other, _ in names.twins(candidates, names.SIDES)]
-        if table.has_header
-        else []
-    )
-    for one, other in [*pairs, *itertools.combinations(candidates, 2)]:
-        if (sender or receiver) in (one, other, None) and share_ids(one, other):
-            if not table.has_header and (one, other) != tuple(candidates[:2]):
-                break
-            hinted = [
-                set(columns.words_of(name)).intersection(words[:-2])
-                for name, words in ((other, names.SENDERS), (one, names.RECEIVERS))
-            ]
-            return (
-                (other, one) if other == sender or one == receiver or any(hinted) else (one, other)
-            )
-    return (candidates[0], candidates[1]) if not table.has_header and len(candidates) > 1 else None
 
 
 def edge_values(
@@ -93,7 +56,7 @@ def edge_values(
     limits.check_columns(table.cells.shape[1], table.source)
     table = _with_other_party(_without_footer(table, ends), ends)
     others = [name for name in table.cells if name not in ends]
-    if others and is_row_numbers(table, others[0]):
+    if others and traits.is_row_numbers(table, others[0]):
         table = table.noted("the first column only numbers the rows, and is left out.")
         others = others[1:]
     converter = Converter(table, decimal)
@@ -140,45 +103,38 @@ def _without_footer(table: Table, ends: tuple[str, str]) -> Table:
     )
 
 
-def count_candidates(
-    table: Table, ends: tuple[str, str], decimal: str | None
-) -> list[columns.Candidate]:
-    few = replace(table, cells=table.sample.reset_index(drop=True), lines=None)
-    try:
-        values = edge_values(few, ends, decimal)[1]
-    except CrdError:
-        # An ambiguous number is reported, with its line, when the whole table is read.
-        values = edge_values(few, ends, ".")[1]
-    values = values.drop(columns=list(ends))
-    standard = pd.DataFrame({name: columns.standard(values[name]) for name in values})
-    return columns.outcome_candidates(standard)
+def with_node_traits(
+    table: Table, values: pd.DataFrame, ends: tuple[str, str]
+) -> tuple[Table, pd.DataFrame, pd.DataFrame | None]:
+    """A contact log may give each party's class beside it. Such twin columns become a node table."""
+    others = [name for name in values if name not in ends]
+    nodes = pd.DataFrame()
+    stems = {(one, other): stem for one, other, stem in names.twins(others, names.SIDES)}
+    for twin in stems if table.has_header else itertools.pairwise(others):
+        if not set(twin) <= set(values):
+            continue
+        sides = [values[[end, name]].drop_duplicates() for end, name in zip(ends, twin, strict=True)]
+        both = pd.concat([side.set_axis(["id", "value"], axis=1) for side in sides])
+        both = both.assign(id=both["id"].map(label)).drop_duplicates()
+        if both["id"].is_unique and both["value"].nunique() > 1 and len(values) > 2 * len(both):
+            name = stems.get(twin) or ("class" if nodes.empty else twin[0])
+            nodes[name] = both.set_index("id")["value"]
+            values = values.drop(columns=list(twin))
+            table = table.noted(f'{listing(twin)} describe the two nodes, and become "{name}".')
+    return table, values, None if nodes.empty else nodes.drop(index="", errors="ignore")
 
 
-def guess_counts(table: Table, ends: tuple[str, str], decimal: str | None) -> str | None:
-    """The column of counts, or None if the rows look like single events."""
-    best = next(iter(count_candidates(table, ends, decimal)), None)
-    if best is None or best.unlikely:
-        return None
-    repeats = table.sample.duplicated(list(ends)).mean() > 0.1
-    return None if repeats and best.fractional and best.unnamed else best.name
-
-
-def without_times(
-    table: Table, values: pd.DataFrame, ends: tuple[str, str], outcome: str
+def without_mirror_rows(
+    table: Table, values: pd.DataFrame, ends: tuple[str, str]
 ) -> tuple[Table, pd.DataFrame]:
-    """A pair with a row for each date or year is summed over them."""
-    times = [
-        name
-        for name in values
-        if columns.name_key(name) in names.TIMES and name not in (outcome, *ends)
-    ]
-    varying = [
-        name
-        for name in times
-        if len(values.drop_duplicates([*ends, name])) > len(values.drop_duplicates(list(ends)))
-    ]
-    if not varying:
+    """An undirected log in which each event stands once in each direction keeps one of the two."""
+    ids = traits.labels(pd.concat([values[end].astype(object) for end in ends]))
+    codes, known = pd.factorize(ids, sort=True)
+    one, other = codes.reshape(2, -1)
+    joined = (one != other) & (ids != "").to_numpy(dtype=bool).reshape(2, -1).all(axis=0)
+    forth, back = (np.sort((a * len(known) + b)[joined]) for a, b in ((one, other), (other, one)))
+    if len(np.unique(forth)) < 6 or not np.array_equal(forth, back):
         return table, values
-    return table.noted(f"the rows are added up over {listing(varying)}."), values.drop(
-        columns=varying
-    )
+    keep = ~joined | (one < other)
+    table = table.rows(keep).noted("each event stands once in each direction, and is counted once.")
+    return table, values[keep].reset_index(drop=True)

@@ -1,96 +1,159 @@
-"""Which table holds the counts, and in what shape: every option that the user left open."""
+"""A table's shape and columns: every option that the user left open, in the order they depend."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from crd.errors import CrdError, choose, listing
 from crd.network import columns
+from crd.network.edges import ABSENT
 from crd.network.ids import label
-from crd.reading import names
-from crd.reading.edge_lists import find_ends, guess_counts
-from crd.reading.matrices import SENDERS_IN, looks_like_matrix, looks_two_mode, senders_in
+from crd.network.questions import Question, Unanswered
+from crd.reading import names, shape_rules, sightings, traits
+from crd.reading.ends import Ends, possible_ends
+from crd.reading.margins import without_margins
+from crd.reading.matrices import SENDERS_IN, is_cross_table, matrix_ids, matrix_parts, misspelled, senders_in
 from crd.reading.options import Options
+from crd.reading.outcomes import outcome_readings, row_readings
 from crd.reading.shapes import SHAPES
 from crd.reading.table import Table
-from crd.reading.values import is_missing, is_number
+from crd.reading.values import is_missing
+from crd.reading.weighing import CLOSE, LIKELY, Guess, Reading, weigh
 
 
-def holds_pairs(table: Table) -> bool:
-    if table.holds_nodes:
-        return False
-    if looks_like_matrix(table) or names.names_both_ends(table.cells):
-        return True
-    ends, sample = find_ends(table, Options()), table.sample
-    if ends is None or not sample.iloc[:, 0].is_unique:
-        return ends is not None
-    # A first column that never repeats suggests a node table, where two attributes may share a
-    # few values. Senders and receivers share nearly all of theirs, and are seldom equal.
-    one, other = (sample[end].map(label) for end in ends)
-    shared, either = set(one) & set(other), set(one) | set(other)
-    alike = len(shared) >= max(4, 0.7 * len(either)) and (one == other).mean() < 0.15
-    return alike and len(table.cells) >= 2 * len(either)
-
-
-def _holds_counts(table: Table) -> bool:
-    if looks_like_matrix(table):
-        cells = [label(cell) for cell in table.cells.iloc[:30, 1:30].to_numpy(dtype=object).ravel()]
-        return all(cell.isdigit() for cell in cells if is_number(cell))
-    ends = find_ends(table, Options())
-    best = ends and guess_counts(table, ends, None)
-    if not ends or best is None:
-        return table.sample.duplicated(list(ends or ())).any() or table.cells.shape[1] == 2
-    return all(is_missing(cell) or label(cell).isdigit() for cell in table.cells[best].iloc[:200])
-
-
-def main_table(tables: Sequence[Table], options: Options) -> Table:
-    if options.sheet is not None:
-        return choose({table.name: table for table in tables}, options.sheet, "sheet or table")
-    if len(tables) == 1:
-        return tables[0]
-    of_pairs = [table for table in tables if holds_pairs(table)]
-    of_pairs.sort(
-        key=lambda table: bool(columns.NOT_COUNT_WORDS.intersection(columns.words_of(table.name)))
-    )
-    return next((table for table in of_pairs if _holds_counts(table)), (of_pairs or tables)[0])
-
-
-def guess(tables: Sequence[Table], options: Options) -> Options:
+def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
     """Fill in what the content allows. What stays None, `require_complete` reports."""
-    table = main_table(tables, options)
-    shape = options.shape and choose(SHAPES, options.shape, "shape").name
-    directed = table.directed is not False if options.directed is None else options.directed
-    options = replace(options, sheet=table.name, directed=directed, absent=options.absent or "zero")
-    if shape is None and options.sender in (None, *SENDERS_IN) and not options.receiver:
-        two_mode = (
-            not names.names_both_ends(table.cells)
-            and looks_two_mode(table)
-            and not holds_pairs(table)
-        )
-        shape = "matrix" if looks_like_matrix(table) or two_mode else None
+    options = guess.options
+    if options.two_mode is None and table.two_mode is not None:
+        guess = guess.given(two_mode=table.two_mode)
+    if options.shape is not None:
+        choose(SHAPES, options.shape, "shape")
+    on_a_side = options.sender in SENDERS_IN and options.sender not in table.cells
+    blocks = options.shape in ("matrix", "sightings")
+    columns_told = replace(guess.options, sender=None) if on_a_side else guess.options
+    ends = [] if blocks else possible_ends(table, columns_told)
+    shape = options.shape
+    if shape is None:
+        case = shape_rules.Case(table, guess.options, next(iter(ends), None), known)
+        readings = [reading for rule in shape_rules.RULES if (reading := rule(case))]
+        if options.receiver or (options.sender and not on_a_side):
+            readings = [each for each in readings if each.value == shape_rules.ROWS]
+        guess = weigh(guess, "shape", readings, "What does the table hold?")
+        shape = guess.options.shape or shape_rules.ROWS
     if shape == "matrix":
-        named = sum(map(looks_like_matrix, tables)) > 1 and "." not in table.name
-        senders = options.sender if options.sender in SENDERS_IN else senders_in(table)
-        name = options.outcome or (table.name if named else "count")
-        return replace(options, shape=shape, outcome=name, sender=senders)
-    ends = find_ends(table, options)
-    if ends is None:
-        return replace(options, shape=shape or "edges")
-    options = replace(options, sender=ends[0], receiver=ends[1])
-    twins = names.directed_twins(name for name in table.cells if name not in ends)
-    if shape == "wide" or (
-        shape is None and (options.reverse or (twins and not _lists_both_ways(table, ends)))
-    ):
-        return _guess_wide(table, options, twins)
-    outcome = options.outcome
-    if shape != "events" and not (outcome and columns.find(outcome, table.cells)):
-        found = guess_counts(table, ends, options.decimal)
-        if outcome == "count" and table.has_header and table.sample.duplicated(list(ends)).any():
-            found = None
-        if outcome in (None, "count") or found is None:
-            shape, outcome = shape or ("edges" if found else "events"), found or outcome
-    return replace(
-        options, shape=shape or "edges", outcome=outcome or ("count" if shape == "events" else None)
+        return _with_matrix_layout(guess, table)
+    if shape == "sightings":
+        side = "rows" if shape_rules.individuals_are_rows(table) else "columns"
+        return guess.given(sender=options.sender if on_a_side else side, directed=False)
+    if not ends:
+        return guess.given(shape=shape)
+    guess = _with_ends(guess, ends)
+    if shape == "sighting_log":
+        return _with_sighting_columns(guess, options)
+    return _with_counts(guess.given(shape=options.shape), table)
+
+
+def _with_matrix_layout(guess: Guess, table: Table) -> Guess:
+    options = guess.options
+    guess = guess.given(sender=options.sender if options.sender in SENDERS_IN else senders_in(table))
+    down, across = matrix_ids(table)
+    if options.two_mode is None and len(down) == len(across) and set(down).isdisjoint(across):
+        guess = weigh(guess, "two_mode", _relabelled(table), "Are they one set of nodes?")
+    if options.two_mode or options.absent or not is_cross_table(down, across):
+        return guess
+    if misspelled(down, across):
+        return guess
+    if table.is_matrix or options.accept or "absent" in options.declined:
+        return guess.given(absent="zero")
+    text = f"The matrix lacks a row or a column for {listing(sorted(set(down) ^ set(across)), 4)}."
+    raise Unanswered(
+        f'{text} Give every node both, or say what the lacking ones mean: absent="zero" if nothing '
+        "passed.",
+        Question("absent", "zero", f"{text} What do the lacking ones mean?", tuple(ABSENT.items())),
     )
+
+
+def _relabelled(table: Table) -> list[Reading]:
+    """Full names down the side and short ones across the top leave the diagonal empty."""
+    cells = traits.rough_numbers(matrix_parts(without_margins(table))[0].iloc[:60, :60])
+    empty = np.nan_to_num(cells) == 0
+    if not empty.diagonal().all() or empty.mean() ** len(cells) > 0.01:
+        return []
+    evidence = "The rows and columns are labelled differently, yet the diagonal is empty."
+    return [
+        Reading(False, LIKELY + 0.5, "One set of nodes, in the same order", evidence),
+        Reading(True, LIKELY, "Two modes: the rows send to the columns"),
+    ]
+
+
+def _with_ends(guess: Guess, found: list[Ends]) -> Guess:
+    """The sender is weighed, and the receiver is its likeliest partner; or else the other way."""
+    close = [each for each in found if each.weight >= found[0].weight - CLOSE]
+    asked = "Which columns name the two ends of a tie?"
+    for option in ("sender", "receiver"):
+        readings = [
+            Reading(
+                getattr(each, option),
+                each.weight,
+                f'"{each.sender}" and "{each.receiver}"',
+                f'"{each.sender}" and "{each.receiver}" both hold recurring ids.',
+            )
+            for each in close
+        ]
+        guess = weigh(guess, option, readings, asked)
+        close = [each for each in close if getattr(each, option) == getattr(guess.options, option)]
+    return guess
+
+
+def _with_sighting_columns(guess: Guess, told: Options) -> Guess:
+    ends = str(guess.options.sender), str(guess.options.receiver)
+    if not (told.sender or told.receiver) and shape_rules.sighting_column(ends) == ends[0]:
+        guess = guess.given(sender=ends[1], receiver=ends[0])
+    return guess.given(directed=False)
+
+
+def _with_counts(guess: Guess, table: Table) -> Guess:
+    options = guess.options
+    ends = str(options.sender), str(options.receiver)
+    twins = names.directed_twins(name for name in table.cells if name not in ends)
+    if options.shape == "wide" or (
+        options.shape is None and (options.reverse or (twins and not _lists_both_ways(table, ends)))
+    ):
+        return replace(guess, options=_as_wide(table, options, twins))
+    if options.outcome and columns.find(options.outcome, table.cells):
+        return guess.given(shape=options.shape or "edges")
+    guess = _with_layer_of_outcome(guess, table, ends)
+    name, options = guess.options.outcome, guess.options
+    splits = [
+        found
+        for each in (options.layer, options.wave, options.groups)
+        if isinstance(each, str) and (found := columns.find(each, table.cells))
+    ]
+    readings = outcome_readings(table, ends, options.decimal, splits)
+    if options.shape is None:
+        if name == "count" and table.has_header and table.sample.duplicated(list(ends)).any():
+            readings = []
+        rows = row_readings(table, ends, next(iter(readings), None), splits)
+        guess = weigh(guess, "shape", rows, "Is each row one event?")
+    if guess.options.shape == "events":
+        return guess.given(outcome=name or "count")
+    if name not in (None, "count"):
+        return guess.given(shape="edges")
+    return weigh(guess.given(outcome=None), "outcome", readings, "Which column holds the counts?")
+
+
+def _with_layer_of_outcome(guess: Guess, table: Table, ends: tuple[str, str]) -> Guess:
+    """An outcome that is a value in some column is one kind of tie, and not all the rows."""
+    wanted, layer = guess.options.outcome, guess.options.layer
+    if wanted is None or wanted == "count":
+        return guess
+    for name in table.cells.columns.difference(ends, sort=False)[:30]:
+        if columns.find(wanted, map(label, table.cells[name].unique()[:200])):
+            if layer is None:
+                notice = f'"{wanted}" is a value of "{name}", which is taken to name the kind of tie.'
+                guess = replace(guess, notices=(*guess.notices, notice)).given(layer=name)
+            return guess.given(outcome=None)
+    return guess
 
 
 def _lists_both_ways(table: Table, ends: tuple[str, str]) -> bool:
@@ -98,7 +161,7 @@ def _lists_both_ways(table: Table, ends: tuple[str, str]) -> bool:
     return any((other, one) in listed for one, other in listed if one != other)
 
 
-def _guess_wide(table: Table, options: Options, twins: list[tuple[str, str, str]]) -> Options:
+def _as_wide(table: Table, options: Options, twins: list[tuple[str, str, str]]) -> Options:
     def whole(twin: tuple[str, str, str]) -> bool:
         return all(
             label(cell).isdigit() or is_missing(cell) for cell in table.cells[twin[0]].iloc[:200]
@@ -116,16 +179,10 @@ def _guess_wide(table: Table, options: Options, twins: list[tuple[str, str, str]
 
 
 def require_complete(table: Table, options: Options) -> None:
-    what = {
-        "sender": "the sender",
-        "receiver": "the receiver",
-        "outcome": "the counts",
-        "reverse": "the counts in the other direction",
-    }
-    lacking = [name for name in SHAPES[str(options.shape)].asks if getattr(options, name) is None]
-    if lacking:
+    asks = SHAPES[str(options.shape)].asks
+    if lacking := [name for name in asks if getattr(options, name) is None]:
         raise CrdError(
-            f"{table.source}: it is not clear which column holds {what[lacking[0]]}. Its columns "
+            f"{table.source}: it is not clear which column holds {asks[lacking[0]]}. Its columns "
             f"are {listing(table.cells)}. Say which (the option {lacking[0]}), or choose another "
             "shape or separator."
         )

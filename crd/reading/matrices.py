@@ -1,15 +1,20 @@
-"""Tables that are square matrices: recognising them, and their labels and totals."""
+"""Tables that are matrices: recognising them, and reading their labels and values."""
 
+import os
 import re
+from collections.abc import Collection
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from crd.errors import CrdError, counted
+from crd.errors import CrdError, counted, listing
+from crd.estimation.arrays import Mask
 from crd.network import columns
 from crd.network.ids import label
-from crd.reading.names import RECEIVERS, SENDERS, TOTALS, names_both_ends
+from crd.reading.margins import without_margins
+from crd.reading.names import RECEIVERS, SENDERS, names_both_ends
 from crd.reading.table import Table, unnamed
 from crd.reading.values import Converter, is_missing, is_number, is_text
 
@@ -26,8 +31,11 @@ def _numeric_share(cells: pd.DataFrame) -> float:
 
 
 def looks_like_matrix(table: Table) -> bool:
+    """A square matrix, give or take its labels and totals."""
     cells = table.cells
     rows, width = cells.shape
+    if table.ends or table.holds_nodes:
+        return False
     if width < 3 or abs(rows - width) > 3 + width // 3 or _numeric_share(cells.iloc[:, 1:]) < 0.7:
         return False
     first = [label(cell) for cell in cells.iloc[:, 0]]
@@ -46,10 +54,12 @@ def looks_like_matrix(table: Table) -> bool:
 
 def looks_two_mode(table: Table) -> bool:
     """Different names down the side, and nothing but numbers beside them."""
+    if table.ends or table.cells.shape[1] < 3 or names_both_ends(table.cells):
+        return False
     first = table.sample.iloc[:, 0]
     named = not all(map(is_number, first)) or first.name == unnamed(0)
     return (
-        table.has_header
+        (table.has_header or table.is_matrix)
         and first.is_unique
         and named
         and _numeric_share(table.cells.iloc[:, 1:]) > 0.9
@@ -70,8 +80,8 @@ def read_matrix(
     table: Table, name: str, decimal: str | None, senders: str | None = None, fill: bool = False
 ) -> tuple[Table, pd.DataFrame]:
     """The table without its totals, and its values. `fill` lets empty cells stand for zeros."""
-    table = _without_totals(table)
-    body, down, across = _labels(table)
+    table = without_margins(table)
+    body, down, across = matrix_parts(table)
     parts = [column for _, column in body.items()]
     flat = pd.concat(
         [part.astype("str") for part in parts] if any(map(is_text, parts)) else parts,
@@ -91,14 +101,10 @@ def read_matrix(
         diagonal[np.arange(len(body)) * len(body) + own] = True
         # The diagonal often holds a mark such as "x", and is never used.
         flat[diagonal] = [cell if is_number(cell) else "" for cell in flat[diagonal]]
-        empty = flat.isin(["", "-", "–", "."]) & ~diagonal
-        if fill and empty.any() and not flat[~diagonal].str.fullmatch(r"0([.,]0*)?").any():
-            flat[empty] = "0"
-            table = table.noted(
-                f"the matrix has no zeros, so its {counted(int(empty.sum()), 'empty cell')} "
-                "count as zero. "
-                "If they were not observed, declare unlisted pairs missing."
-            )
+        if fill:
+            table, flat = _with_zeros(table, flat, ~diagonal)
+    elif is_text(flat) and fill:
+        table, flat = _with_zeros(table, flat, np.ones(len(flat), dtype=bool))
     converter = Converter(table, decimal)
     values = converter.column(flat, name, set())
     grid = (
@@ -115,16 +121,32 @@ def read_matrix(
     return table, matrix
 
 
-def _labels(table: Table) -> tuple[pd.DataFrame, list[str] | None, list[str] | None]:
+def _with_zeros(table: Table, flat: pd.Series, used: Mask) -> tuple[Table, pd.Series]:
+    """In a matrix that writes no zeros, an empty cell is one."""
+    empty = flat.isin(["", "-", "–", "."]) & used
+    if not empty.any() or flat[used].str.fullmatch(r"0([.,]0*)?").any():
+        return table, flat
+    return table.noted(
+        f"the matrix has no zeros, so its {counted(int(empty.sum()), 'empty cell')} count as zero. "
+        "If they were not observed, declare unlisted pairs missing."
+    ), flat.mask(empty, "0")
+
+
+def matrix_parts(table: Table) -> tuple[pd.DataFrame, list[str] | None, list[str] | None]:
     """The cells that hold values, and the labels down the side and across the top, if any."""
     cells = table.cells
-    if table.has_header:
+    if table.is_matrix:
+        side = table.row_names
+    elif table.has_header:
         corner_empty = cells.columns[0] == unnamed(0)
         side = (
-            cells.shape[1] != len(cells) or corner_empty or _numeric_share(cells.iloc[:, :1]) < 0.5
+            corner_empty
+            or _numeric_share(cells.iloc[:, :1]) < 0.5
+            or (cells.shape[1] != len(cells) and cells.iloc[:, 0].is_unique)
+            or cells.shape[1] == len(cells) + 1
         )
     else:
-        side = cells.shape[1] == len(cells) + 1
+        side = cells.shape[1] == len(cells) + 1 or _numeric_share(cells.iloc[:, :1]) < 0.5
     body = cells.iloc[:, int(side) :]
     if not body.size:
         raise CrdError(
@@ -142,7 +164,23 @@ def _labels(table: Table) -> tuple[pd.DataFrame, list[str] | None, list[str] | N
     from_pandas = down is None and across == [str(at) for at in range(len(across))]
     if not table.has_header or from_pandas or (from_r and across != down):
         return body, down, None
-    return body, down, _as_spelled_down(across, down) if down else across
+    if not down:
+        return body, down, across
+    across = _as_spelled_down(across, down)
+    return body, as_ids(down, across), as_ids(across, as_ids(down, across))
+
+
+def as_ids(labels: list[str], ids: Collection[str]) -> list[str]:
+    """The labels without a prefix that they all share, if that makes them these ids."""
+    known = set(ids)
+    if known.isdisjoint(labels) and len(labels) <= len(known):
+        for size in range(len(os.path.commonprefix(labels)), 0, -1):
+            bare = [each[size:] for each in labels]
+            plain = [each.lstrip("0") or each for each in bare]
+            for found in (bare, plain):
+                if known.issuperset(found) and len(found) > 0.8 * len(known):
+                    return found
+    return labels
 
 
 def _as_spelled_down(across: list[str], down: list[str]) -> list[str]:
@@ -155,24 +193,36 @@ def _as_spelled_down(across: list[str], down: list[str]) -> list[str]:
     return [each if each in known else mangled.get(each, each) for each in across]
 
 
-def _without_totals(table: Table) -> Table:
-    cells = table.cells
-    if not table.has_header:
-        return table
-    notes = 0
-    while (
-        notes < len(cells) - 1
-        and all(map(is_missing, cells.iloc[-1 - notes, 1:]))
-        and label(cells.iat[-1 - notes, 0]) not in map(label, cells.columns)
-    ):
-        notes += 1
-    if notes and len(cells) > cells.shape[1] - 1:
-        table = table.rows(slice(-notes)).noted("the note under the matrix is skipped.")
-        cells = table.cells
-    row = columns.name_key(cells.iat[-1, 0]) in TOTALS
-    column = columns.name_key(cells.columns[-1]) in TOTALS
-    if not (row or column) or len(cells) < 2:
-        return table
-    if column:
-        table = replace(table, cells=cells.iloc[:, :-1])
-    return table.rows(slice(len(cells) - row)).noted("the totals are left out.")
+def matrix_ids(table: Table) -> tuple[list[str], list[str]]:
+    """The ids of the rows and of the columns. Where there are none, their numbers from 1."""
+    body, down, across = matrix_parts(without_margins(table))
+    if len(body) == body.shape[1]:
+        down, across = down or across, across or down
+    rows, width = ([str(at + 1) for at in range(size)] for size in body.shape)
+    return down or rows, across or width
+
+
+def is_cross_table(down: Collection[str], across: Collection[str]) -> bool:
+    """One set of nodes, but a node that never sends has no row, or the like."""
+    sides = set(down), set(across)
+    numbered = all(side == {str(at + 1) for at in range(len(side))} for side in sides)
+    if sides[0] == sides[1] or (numbered and abs(len(down) - len(across)) > 1):
+        return False
+    return 2 * len(sides[0] & sides[1]) > min(map(len, sides))
+
+
+def misspelled(down: Collection[str], across: Collection[str]) -> bool:
+    """A row's label is nearly that of a column: a slip, and no further node."""
+    rows, others = sorted(set(down) - set(across))[:20], sorted(set(across) - set(down))[:20]
+    worded = [each for each in rows if not each[-1:].isdigit()]
+    return any(get_close_matches(each, others, cutoff=0.75) for each in worded)
+
+
+def squared(table: Table, matrix: pd.DataFrame, absent: str) -> tuple[Table, pd.DataFrame]:
+    """A cross-table with a row and a column for every node."""
+    ids = list(dict.fromkeys([*matrix.index, *matrix.columns]))
+    lacking = listing(sorted(set(matrix.index) ^ set(matrix.columns)), 4)
+    table = replace(table, lines=None).noted(
+        f"the matrix lacks a row or a column for {lacking}, which is taken as {absent}."
+    )
+    return table, matrix.reindex(index=ids, columns=ids, fill_value=0 if absent == "zero" else np.nan)

@@ -23,6 +23,12 @@ SENDERS = [
     "aggressor",
     "actor",
     "edgefrom",
+    "groomer",
+    "signaller",
+    "signaler",
+    "emitter",
+    "lender",
+    "citing",
     "tail",
     "i",
     "u",
@@ -43,6 +49,9 @@ RECEIVERS = [
     "partner",
     "reciever",
     "edgeto",
+    "groomee",
+    "borrower",
+    "cited",
     "head",
     "j",
     "v",
@@ -102,7 +111,43 @@ _DIRECTIONS = (
     ("out", "in"),
 )
 BARE_DIRECTIONS = frozenset(("ab", "ij", "atob", "itoj", "12", "1to2"))
-SIDES = (("a", "b"), ("1", "2"), ("i", "j"), ("x", "y"))
+SIDES = (("a", "b"), ("1", "2"), ("i", "j"), ("x", "y"), ("o", "d"))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Graph tools call the ends of a tie so, whether or not it has a direction.
+NEUTRAL_ENDS = _words("source target from to i j u v head tail edge src dst partner")
+TIME_WORDS = TIMES | _words(
+    "t yr season quarter period hour start end onset terminus stamp epoch unixtime timeset"
+)
+ID_WORDS = _words("id ids code key case record obs observation row index idx uid ref netid")
+# What passes between nodes.
+FLOW_WORDS = _words(
+    "count counts weight weights freq frequency flow flows trade tradeflow export exports import "
+    "imports migrants migration movers moves commuters trips passengers visits gifts calls "
+    "messages emails interactions contacts wins citations amount volume transfers conflicts"
+)
+# What describes a pair, or how long it was watched.
+COVARIATE_WORDS = _words(
+    "distw distcap distwces lndist ldist logdist miles metres meters contig contiguity border "
+    "comlang comcol comcur colony rta fta tariff gdp pop population lat lon latitude longitude "
+    "kin kinship relatedness minutes mins seconds secs hours dur effort rank sex gender "
+    "nobs samples sampling"
+)
+# An occasion on which several individuals are seen together, and what is so seen.
+SIGHTING_WORDS = _words(
+    "sighting sightings flock flocks group groups grp subgroup party scan survey encounter "
+    "observation obs gbi herd pod shoal aggregation gathering sample"
+)
+OCCASION_WORDS = _words("event events meeting session occasion")
+INDIVIDUAL_WORDS = _words("id individual individuals ind indiv animal name member tag ring bird")
+
+
+def has_word(name: str, words: frozenset[str]) -> bool:
+    return name_key(name) in words or not words.isdisjoint(words_of(name))
 
 
 def named_end(names: Iterable[str], words: list[str]) -> str | None:

@@ -1,19 +1,21 @@
 """The shapes that a table of counts can have, and how each becomes a network."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from crd.errors import CrdError, listing
+from crd.errors import CrdError, counted, listing
 from crd.network import columns
 from crd.network.edges import from_edges
 from crd.network.matrices import from_matrix
 from crd.network.record import NetworkRecord
-from crd.reading import names
-from crd.reading.edge_lists import column_named, edge_values, without_times
-from crd.reading.matrices import read_matrix
+from crd.reading import edge_lists, names, sightings
+from crd.reading.edge_lists import edge_values
+from crd.reading.ends import column_named, name_a_direction
+from crd.reading.matrices import as_ids, is_cross_table, misspelled, read_matrix, squared
+from crd.reading.node_tables import Nodes
 from crd.reading.options import Options
 from crd.reading.table import Table, unnamed
 
@@ -22,42 +24,47 @@ def _ends(options: Options) -> tuple[str, str]:
     return str(options.sender), str(options.receiver)
 
 
-def _network(
-    table: Table, values: pd.DataFrame, nodes: pd.DataFrame | None, options: Options
-) -> NetworkRecord:
+def _network(table: Table, values: pd.DataFrame, nodes: Nodes, options: Options) -> NetworkRecord:
     network = from_edges(
         values,
         *_ends(options),
-        nodes,
-        options.node_id,
+        nodes.table,
+        nodes.id_column,
         bool(options.directed),
         str(options.absent),
         options.outcome,
         table.source,
         table.lines,
         events=options.shape == "events",
+        receivers=nodes.receivers,
+        sides=nodes.sides,
+        **options.study,
     )
     return replace(network, notices=(*table.notices, *network.notices))
 
 
-def _edges(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
+def _edges(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
     outcome = column_named(table, str(options.outcome))
-    table, values = without_times(
-        *edge_values(table, _ends(options), options.decimal), _ends(options), outcome
-    )
+    table, values = edge_values(table, _ends(options), options.decimal)
     if outcome in map(unnamed, range(table.cells.shape[1])) and "count" not in values:
         values, outcome = values.rename(columns={outcome: "count"}), "count"
     return _network(table, values, nodes, replace(options, outcome=outcome))
 
 
-def _events(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
-    table, values = edge_values(table, _ends(options), options.decimal)
+def _events(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    ends = _ends(options)
+    table, values = edge_values(table, ends, options.decimal)
     if options.outcome in values:
         table = table.noted(f'the column "{options.outcome}" is replaced by the number of rows.')
+    if nodes.table is None and not (options.two_mode or name_a_direction(ends)):
+        table, values, described = edge_lists.with_node_traits(table, values, ends)
+        nodes = replace(nodes, table=described)
+    if not options.directed:
+        table, values = edge_lists.without_mirror_rows(table, values, ends)
     return _network(table, values, nodes, options)
 
 
-def _wide(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
+def _wide(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
     ends = _ends(options)
     table, values = edge_values(table, ends, options.decimal)
     forward, backward = (
@@ -98,35 +105,87 @@ def _wide(table: Table, nodes: pd.DataFrame | None, options: Options) -> Network
     return _network(table, both, nodes, replace(options, outcome=stems[forward]))
 
 
-def _matrix(table: Table, nodes: pd.DataFrame | None, options: Options) -> NetworkRecord:
-    outcome = str(options.outcome)
-    table, matrix = read_matrix(
-        table, outcome, options.decimal, options.sender, options.absent == "zero"
-    )
+def _matrix(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    outcome, absent = str(options.outcome), str(options.absent)
+    table, matrix = read_matrix(table, outcome, options.decimal, options.sender, absent == "zero")
+    if not options.two_mode:
+        table, matrix = _as_one_mode(table, matrix, nodes, options)
     network = from_matrix(
         matrix,
-        nodes,
-        options.node_id,
+        nodes.table,
+        nodes.id_column,
         bool(options.directed),
         outcome,
-        str(options.absent),
+        absent,
         table.source,
         table.lines,
+        two_mode=options.two_mode,
+        receivers=nodes.receivers,
+        groups=options.groups,
+        accept=options.accept,
+        sides=nodes.sides,
     )
     return replace(network, notices=(*table.notices, *network.notices))
 
 
+def _as_one_mode(
+    table: Table, matrix: pd.DataFrame, nodes: Nodes, options: Options
+) -> tuple[Table, pd.DataFrame]:
+    """The matrix with the nodes' ids on both sides, where its labels are those in another guise."""
+    labelled = [not isinstance(axis, pd.RangeIndex) for axis in matrix.axes]
+    down, across = list(matrix.index), list(matrix.columns)
+    if all(labelled) and is_cross_table(down, across) and not misspelled(down, across):
+        return squared(table, matrix, str(options.absent))
+    if all(labelled) and options.two_mode is False and len(down) == len(across):
+        if set(down).isdisjoint(across):
+            table = table.noted("the columns are taken to be the rows' nodes, in the same order.")
+            matrix = matrix.set_axis(down, axis=1)
+    for axis in np.flatnonzero(labelled):
+        labels = list(matrix.axes[axis])
+        if (ids := as_ids(labels, nodes.ids)) != labels:
+            matrix = matrix.set_axis(ids, axis=axis)
+            notice = f'the label "{labels[0]}" is taken as the node "{ids[0]}", and so on.'
+            table = table if axis and labelled[0] else table.noted(notice)
+    return table, matrix
+
+
+def _seen_together(
+    table: Table, seen: sightings.Sightings, nodes: Nodes, options: Options
+) -> NetworkRecord:
+    seen = replace(seen, individuals=as_ids(seen.individuals, nodes.ids))
+    if nodes.table is None:
+        nodes = replace(nodes, table=pd.DataFrame(index=pd.Index(seen.individuals)))
+    table = replace(table, lines=None).noted(
+        f"a pair's count is the number of the {counted(seen.seen.shape[0], 'sighting')} in which "
+        "both were seen."
+    )
+    one, other = sightings.ENDS
+    pairs = replace(options, shape="edges", sender=one, receiver=other, two_mode=False)
+    outcome = options.outcome or "count"
+    values = sightings.pairs_seen(seen, options).rename(columns={"count": outcome})
+    return _network(table, values, nodes, replace(pairs, outcome=outcome, directed=False))
+
+
+def _sightings(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    return _seen_together(table, sightings.from_block(table, options), nodes, options)
+
+
+def _sighting_log(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    return _seen_together(*sightings.from_log(table, options), nodes, options)
+
+
 @dataclass(frozen=True)
 class Shape:
-    """`asks` lists the columns that the shape needs; `template` is a small file of that shape."""
+    """`asks` says what each column that the shape needs holds. `template` is a small example."""
 
     name: str
     label: str
-    build: Callable[[Table, pd.DataFrame | None, Options], NetworkRecord]
-    asks: tuple[str, ...]
+    build: Callable[[Table, Nodes, Options], NetworkRecord]
+    asks: Mapping[str, str]
     template: str
 
 
+_ENDS = {"sender": "the sender", "receiver": "the receiver"}
 SHAPES = {
     shape.name: shape
     for shape in (
@@ -134,14 +193,14 @@ SHAPES = {
             "edges",
             "Edge list: a row for each dyad",
             _edges,
-            ("sender", "receiver", "outcome"),
+            _ENDS | {"outcome": "the counts"},
             "sender,receiver,gifts\nAsh,Birch,3\nAsh,Cedar,1\nBirch,Ash,2\nCedar,Elm,4\nElm,Ash,1\n",
         ),
         Shape(
             "events",
             "Log: a row for each event",
             _events,
-            ("sender", "receiver"),
+            _ENDS,
             "from,to,date\nAsh,Birch,2024-03-01\nAsh,Birch,2024-03-04\nBirch,Ash,2024-03-04\n"
             "Cedar,Elm,2024-03-09\nElm,Ash,2024-03-12\n",
         ),
@@ -149,16 +208,30 @@ SHAPES = {
             "wide",
             "Both directions in one row",
             _wide,
-            ("sender", "receiver", "outcome", "reverse"),
+            _ENDS | {"outcome": "the counts", "reverse": "the counts in the other direction"},
             "houseA,houseB,giftsAB,giftsBA,km\nAsh,Birch,3,2,0.4\nAsh,Cedar,1,0,1.2\nAsh,Elm,0,1,2.0\n"
             "Birch,Cedar,0,0,0.9\nBirch,Elm,0,0,1.7\nCedar,Elm,4,0,0.8\n",
         ),
         Shape(
             "matrix",
-            "Square matrix",
+            "Matrix",
             _matrix,
-            (),
+            {},
             ",Ash,Birch,Cedar,Elm\nAsh,,3,1,0\nBirch,2,,0,0\nCedar,0,0,,4\nElm,1,0,0,\n",
+        ),
+        Shape(
+            "sightings",
+            "Sightings: a column for each individual",
+            _sightings,
+            {},
+            "sighting,Ash,Birch,Cedar,Elm\n1,1,1,0,0\n2,1,1,1,0\n3,0,0,1,1\n4,1,0,0,1\n",
+        ),
+        Shape(
+            "sighting_log",
+            "Sightings: a row for each individual seen",
+            _sighting_log,
+            {"sender": "the individual", "receiver": "the sighting"},
+            "sighting,individual\n1,Ash\n1,Birch\n2,Ash\n2,Birch\n2,Cedar\n3,Cedar\n3,Elm\n",
         ),
     )
 }

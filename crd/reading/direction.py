@@ -1,0 +1,115 @@
+"""Whether ties have a direction, where the file does not say."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from crd.estimation.lazy import lazy
+from crd.network import columns
+from crd.network.record import NetworkRecord
+from crd.reading import names, traits
+from crd.reading.ends import name_a_direction
+from crd.reading.options import Options
+from crd.reading.table import Table
+from crd.reading.weighing import LIKELY, Reading
+
+FIRST_NODES = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A table, and the directed network that it gives."""
+
+    table: Table
+    options: Options
+    network: NetworkRecord
+
+    @lazy
+    def y(self) -> np.ndarray:
+        return columns.numbers(self.network.columns[self.network.outcome])
+
+    def counts(self, among: int) -> sparse.csr_array:
+        """The positive counts among the first nodes, summed over any waves."""
+        ends = self.network.sender, self.network.receiver
+        rows = np.flatnonzero((self.y > 0) & (ends[0] < among) & (ends[1] < among))
+        return sparse.csr_array((self.y[rows], (ends[0][rows], ends[1][rows])), (among, among))
+
+    @lazy
+    def plainly_directed(self) -> bool:
+        """Some pair has two different counts. A corner of a large network shows that quickly."""
+        corner = self.counts(FIRST_NODES).toarray()
+        return bool(((corner > 0) & (corner.T > 0) & (corner != corner.T)).any())
+
+    @lazy
+    def ties(self) -> sparse.csr_array:
+        return self.counts(self.network.n_nodes)
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return str(self.options.sender), str(self.options.receiver)
+
+    @property
+    def says_who_acts(self) -> bool:
+        listed = self.options.shape != "matrix" and self.table.weight is None
+        return listed and name_a_direction(self.ends)
+
+
+def _undirected(likely: bool, evidence: str) -> Reading:
+    return Reading(False, LIKELY + (0.5 if likely else -0.5), "Undirected", evidence)
+
+
+def mirrored(case: Case) -> Reading | None:
+    """Every count equals the count the other way."""
+    if case.plainly_directed or case.ties.nnz < 6 or (case.ties != case.ties.T).nnz:
+        return None
+    return _undirected(True, "Every count equals the count in the other direction.")
+
+
+def contact_log(case: Case) -> Reading | None:
+    """A time, and then two parties of whom neither is said to act."""
+    table, headers = case.table, list(case.table.cells)
+    if case.options.shape != "events" or case.says_who_acts:
+        return None
+    arrows = {"from", "to", "source", "target", "src", "dst"}
+    if any(arrows.intersection(columns.words_of(end)) for end in case.ends):
+        return None
+    before = headers[: headers.index(case.ends[0])]
+    timed = any(traits.holds_times(table, name) for name in headers[:12] if name not in case.ends)
+    if not (timed if table.has_header else before):
+        return None
+    return _undirected(
+        True, "Each row has a time and two parties, as in a log of contacts; neither is said to act."
+    )
+
+
+def each_pair_once(case: Case) -> Reading | None:
+    """No pair has a count in both directions."""
+    if case.plainly_directed or case.ties.nnz < 6 or case.ties.multiply(case.ties.T).nnz:
+        return None
+    network, evidence = case.network, "No pair has a count in both directions."
+    listed = ~np.isnan(case.y)
+    upward = (network.sender < network.receiver)[listed]
+    zeros = (case.y == 0).any()
+    if zeros and 2 * upward.sum() == len(upward) and 2 * listed.sum() > 1.5 * network.n_dyads:
+        # Both directions are written out: a strict hierarchy, or half a matrix padded with zeros.
+        positive = (network.sender < network.receiver)[case.y > 0]
+        return _undirected(False, evidence) if positive.all() or not positive.any() else None
+    if case.options.shape == "matrix" or zeros:
+        return _undirected(True, "Each pair is listed in one direction only.")
+    ordered = upward.all() or not upward.any()
+    if case.says_who_acts:
+        return _undirected(False, evidence) if ordered and case.ties.nnz > 9 else None
+    # So many pairs would be listed both ways by chance, if the ties had a direction.
+    expected = case.ties.nnz**2 / (2 * network.n_nodes**2)
+    arrows = case.table.has_header and not any(names.twins(case.ends, names.SIDES))
+    return _undirected(ordered or expected > 2 or not arrows, evidence)
+
+
+RULES: tuple[Callable[[Case], Reading | None], ...] = (mirrored, each_pair_once, contact_log)
+
+
+def direction_readings(case: Case) -> list[Reading]:
+    found = [reading for rule in RULES if (reading := rule(case))]
+    return [Reading(True, LIKELY, "Directed", standing=True), *found]

@@ -1,0 +1,157 @@
+"""The tables that describe the nodes: which they are, their ids, and what their members are."""
+
+import os
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from crd import limits
+from crd.errors import CrdError, counted, listing
+from crd.network import columns
+from crd.network.ids import label
+from crd.network.nodes import ID_NAMES, find_id_column
+from crd.reading import names
+from crd.reading.ends import column_named
+from crd.reading.options import Options
+from crd.reading.table import Table, unnamed
+from crd.reading.values import Converter, is_number
+
+# Plural words in the name of a node table that do not say what the nodes are.
+_NOT_MEMBERS = frozenset(
+    "nodes vertices attributes attrs atts attribs traits covariates covs ids labels vectors details "
+    "characteristics variables vars nodevars features properties demographics names senders "
+    "receivers rows columns cols inds indivs stats ages sizes ranks hours coords coordinates "
+    "results values notes contents descriptions groups years waves".split()
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """What the builders need to know of the nodes. `sides` names one member of each mode."""
+
+    table: pd.DataFrame | None = None
+    id_column: str | None = None
+    receivers: pd.DataFrame | None = None
+    sides: tuple[str, str] | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def ids(self) -> list[str]:
+        if self.table is None or self.id_column is None:
+            return []
+        return [label(cell) for cell in self.table[self.id_column]]
+
+
+@dataclass(frozen=True)
+class Used:
+    """The ids in the counts. `by_position`: they have no labels, so a table's order may serve."""
+
+    ids: frozenset[str]
+    by_position: bool = False
+    # A matrix's labels may differ from the ids by a prefix, which its builder sorts out.
+    lenient: bool = False
+
+
+def describes(table: Table, used: Used) -> bool:
+    """Some column holds most of the ids in use."""
+    head = table.cells.iloc[: limits.MOST_NODES_IN_ALL, :20]
+    name = find_id_column(head, used.ids)
+    return name is not None and 2 * len(used.ids.intersection(map(label, head[name]))) > len(used.ids)
+
+
+def best_table(tables: Sequence[Table], used: Used, given: bool) -> Table | None:
+    """The table that describes these nodes. One that the user has `given` as such is never refused."""
+
+    def evidence(table: Table) -> tuple[bool, bool, bool]:
+        as_long = used.lenient and len(table.cells) == len(used.ids)
+        has_ids = find_id_column(table.cells.iloc[:1, :20], ()) is not None
+        return describes(table, used), as_long and has_ids, as_long
+
+    best = max(tables, key=evidence, default=None)
+    return best if best is not None and (given or any(evidence(best))) else None
+
+
+def node_frame(table: Table, used: Used, options: Options) -> Nodes:
+    limits.check_cells(*table.cells.shape)
+    limits.check_columns(table.cells.shape[1], table.source)
+    cells, first = table.cells, table.cells.columns[0]
+    numbered = first == unnamed(0) and table.has_header and all(map(is_number, cells[first]))
+    node_id = _id_column(table, used, numbered, options)
+    if node_id is not None:
+        table = _without_footer(table, node_id, used.ids)
+        if not (options.node_id or table.row_names) and columns.name_key(node_id) not in ID_NAMES:
+            table = table.noted(f'"{node_id}" is taken as the node id.')
+    converter = Converter(table, options.decimal)
+    frame = converter.frame(
+        [name for name in cells if name != node_id and not (numbered and name == first)]
+    )
+    if node_id is not None:
+        frame.insert(0, node_id, table.cells[node_id])
+    return Nodes(frame, node_id, notices=(*table.notices, *converter.notices))
+
+
+def _id_column(table: Table, used: Used, numbered: bool, options: Options) -> str | None:
+    if options.node_id:
+        return column_named(table, options.node_id)
+    cells = table.cells
+    if table.holds_nodes and "id" in cells:
+        return "id"
+    # Row numbers can pass for ids, so any other column that holds the ids goes first.
+    found = (numbered and find_id_column(cells.iloc[:, 1:], used.ids)) or find_id_column(cells, used.ids)
+    if used.lenient or (found is not None and not used.ids.isdisjoint(map(label, cells[found]))):
+        return found
+    raise CrdError(
+        f"{table.source}: no column holds the ids of the network, such as "
+        f"{listing(sorted(used.ids)[:3])}. Leave this node table out if it belongs to other "
+        "data, or say which column does (the option node_id)."
+    )
+
+
+def numbered_in_order(nodes: Nodes, used: Used) -> Nodes:
+    """Counts with no labels take a node table of their own length row by row."""
+    if nodes.table is None or not used.by_position or used.ids <= set(nodes.ids):
+        return nodes
+    if len(nodes.table) != len(used.ids):
+        raise CrdError(
+            f"The counts are of {len(used.ids)} nodes with no labels, but the node table has "
+            f"{len(nodes.table)} rows. Label them, or give the node table one row for each."
+        )
+    table = nodes.table.assign(**{"node number": range(1, len(used.ids) + 1)})
+    notice = "The counts have no labels, so their nodes are taken in the order of the node table."
+    return replace(nodes, table=table, id_column="node number", notices=(*nodes.notices, notice))
+
+
+def _without_footer(table: Table, node_id: str, used: Collection[str]) -> Table:
+    footer = 0
+    for _, row in table.cells.tail(5).iloc[::-1].iterrows():
+        name, filled = label(row[node_id]), [cell for cell in map(label, row) if cell]
+        remark = len(filled) == 1 < len(row) and bool(re.search(r"[:#*]|( \S+){3}", filled[0]))
+        if name in used or not (remark or columns.name_key(name) in names.TOTALS):
+            break
+        footer += 1
+    return (
+        table.rows(slice(-footer)).noted(f"{counted(footer, 'line')} at the end skipped.")
+        if footer
+        else table
+    )
+
+
+def members_of(table: Table) -> str | None:
+    """ "animals", for troop_animals.csv or a sheet called Animals."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(\.\w{2,7})+$", "", table.name))
+    last = words[-1].casefold() if words else ""
+    plural = last in ("people", "children", "women", "men") or re.fullmatch(r"[a-z]{2,}[^siua]s", last)
+    return last if plural and last not in _NOT_MEMBERS else None
+
+
+def side_name(ids: Collection[str], table: Table | None) -> str | None:
+    """ "insect", for the ids "insect 1", "insect 2", … or a table of insects."""
+    stem = os.path.commonprefix(sorted(ids))
+    if re.fullmatch(r"[A-Za-z]{3,}[\W_]*\d*", stem) and all(each[len(stem) :].isdigit() for each in ids):
+        return re.sub(r"[\W\d_]", "", stem).casefold()
+    members = table and members_of(table)
+    if not members or not members.endswith("s"):
+        return None
+    return members if members == "species" else re.sub(r"ies$", "y", re.sub(r"(?<=[hx])es$|(?<!ie)s$", "", members))

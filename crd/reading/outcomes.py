@@ -1,0 +1,210 @@
+"""Which column of an edge list holds the counts, if any does."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from crd.errors import CrdError
+from crd.estimation.arrays import Vector
+from crd.network import columns
+from crd.reading import names, traits
+from crd.reading.edge_lists import edge_values
+from crd.reading.table import Table
+from crd.reading.weighing import CLEAR, LIKELY, POSSIBLE, STATED, Reading
+
+CONSTANT = "is the same in every row."
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A column of numbers in the sampled rows, beside their ends."""
+
+    name: str
+    rows: pd.DataFrame
+
+    @property
+    def values(self) -> Vector:
+        return self.rows["value"].to_numpy()
+
+    @property
+    def named(self) -> bool:
+        return columns.name_key(self.name) in columns.COUNT_NAMES
+
+    @property
+    def worded(self) -> bool:
+        """A word of the name means something counted, and it is not a share or a logarithm."""
+        words = set(columns.words_of(self.name))
+        counting = bool(words & (names.FLOW_WORDS | columns.COUNT_NAMES - {"y"}))
+        return counting and not words & {"log", "ln", "share", "lag", "prop", "id", "code"}
+
+    @property
+    def whole(self) -> bool:
+        return bool(np.mean(self.values % 1 == 0) > 0.9)
+
+    @property
+    def binary(self) -> bool:
+        return bool(np.isin(self.values, (0, 1)).all())
+
+
+def _is_constant(column: Numbers) -> bool:
+    return len(column.values) > 4 and np.ptp(column.values) == 0
+
+
+def _is_time(column: Numbers) -> bool:
+    if names.has_word(column.name, names.TIME_WORDS) or traits.are_stamps(column.values):
+        return True
+    return len(column.values) > 4 and traits.are_years(column.values)
+
+
+def _is_id(column: Numbers) -> bool:
+    return names.has_word(column.name, names.ID_WORDS)
+
+
+def _is_covariate(column: Numbers) -> bool:
+    return names.has_word(column.name, names.COVARIATE_WORDS | columns.NOT_COUNT_WORDS)
+
+
+def _is_signed(column: Numbers) -> bool:
+    return bool((column.values < 0).mean() > 0.1)
+
+
+def _belongs_to_a_node(column: Numbers) -> bool:
+    """The sender's size, say: the same in all of that sender's rows."""
+    for end in ("sender", "receiver"):
+        rows = column.rows.drop_duplicates()
+        rows = rows[rows.duplicated(end, keep=False)]
+        if len(rows) > 11 and rows["value"].nunique() > 1 and traits.determines(rows[end], rows["value"]):
+            return True
+    return False
+
+
+NEVER_COUNTS: tuple[Callable[[Numbers], bool], ...] = (
+    _is_time,
+    _is_id,
+    _is_covariate,
+    _is_signed,
+    _belongs_to_a_node,
+)
+
+
+def _is_serial(column: Numbers) -> bool:
+    """A case number or a clock that no name gives away."""
+    values = column.values
+    if not traits.never_falls(values):
+        return False
+    gapless = column.whole and np.ptp(values) + 1 == len(np.unique(values))
+    return bool(gapless or column.rows.duplicated(["sender", "receiver"]).any())
+
+
+def _same_both_ways(column: Numbers) -> bool | None:
+    """None if too few pairs are listed both ways to tell."""
+    rows = column.rows.drop_duplicates(["sender", "receiver"])
+    back = rows.rename(columns={"sender": "receiver", "receiver": "sender"})
+    both = rows[rows["sender"] != rows["receiver"]].merge(back, on=["sender", "receiver"])
+    return None if len(both) < 12 else bool((both["value_x"] == both["value_y"]).all())
+
+
+def _reading(column: Numbers) -> Reading | None:
+    name = f'"{column.name}"'
+    if column.named or column.worded:
+        weight = STATED if column.named else CLEAR
+        if _is_constant(column) and column.values[0]:
+            return Reading(column.name, POSSIBLE, name, f"{name} {CONSTANT}")
+        if column.named or not _belongs_to_a_node(column):
+            weight -= 1.5 * column.binary
+            return Reading(column.name, weight, name, f"{name} is named like a count.")
+    if any(rule(column) for rule in NEVER_COUNTS) or _is_serial(column):
+        return None
+    if _is_constant(column):
+        # A column of ones is the number of rows by another name.
+        return Reading(column.name, 0.0, name, f"{name} {CONSTANT}") if column.values[0] in (0, 1) else None
+    if column.binary:
+        return Reading(column.name, POSSIBLE - 0.25, name, f"{name} holds only 0 and 1.")
+    if column.whole:
+        return Reading(column.name, LIKELY + 0.75, name, f"{name} holds whole numbers.")
+    return Reading(column.name, POSSIBLE, name, f"{name} holds amounts.")
+
+
+def _sampled(table: Table, ends: tuple[str, str], decimal: str | None) -> pd.DataFrame:
+    few = replace(table, cells=table.sample.reset_index(drop=True), lines=None)
+    try:
+        return edge_values(few, ends, decimal)[1]
+    except CrdError:
+        # An ambiguous number is reported, with its line, when the whole table is read.
+        return edge_values(few, ends, ".")[1]
+
+
+def outcome_readings(
+    table: Table, ends: tuple[str, str], decimal: str | None, taken: Collection[str] = ()
+) -> list[Reading]:
+    """The columns that could be the counts, the likeliest first. `taken` have another job."""
+    if table.weight:
+        return [Reading(table.weight, STATED, f'"{table.weight}"')]
+    values = _sampled(table, ends, decimal)
+    pairs = pd.DataFrame({"sender": values[ends[0]], "receiver": values[ends[1]]}).astype("str")
+    # With no header, what stands before the ends is a time.
+    before = [] if table.has_header else list(table.cells)[: list(table.cells).index(ends[0])]
+    others = [name for name in values if name not in (*ends, *taken, *before)]
+    standard = pd.DataFrame({name: columns.standard(values[name]) for name in others})
+    by_position = columns.outcome_candidates(standard)
+    found = []
+    for candidate in by_position:
+        rows = pairs.assign(value=columns.numbers(standard[candidate.name]))
+        column = Numbers(candidate.name, rows[np.isfinite(rows["value"])])
+        if (len(column.values) or column.named) and (reading := _reading(column)):
+            found.append((column, replace(reading, standing=candidate is by_position[0])))
+    mirrored = [_same_both_ways(column) for column, _ in found] if len(found) > 1 else []
+    readings = [reading for _, reading in found]
+    if False in mirrored:
+        # Distances and treaties are the same both ways; what is sent is not.
+        readings = [
+            replace(reading, weight=reading.weight - 1.5 * bool(same))
+            for reading, same in zip(readings, mirrored, strict=True)
+        ]
+    return sorted(readings, key=lambda reading: -reading.weight)
+
+
+def row_readings(
+    table: Table, ends: tuple[str, str], best: Reading | None, splits: list[str]
+) -> list[Reading]:
+    """Whether a row holds a count ("edges") or is one event ("events").
+
+    `splits` are columns that the user has said to tell a pair's rows apart.
+    """
+    if best is None:
+        return [Reading("events", CLEAR)]
+    rows = table.sample
+    repeats = rows.duplicated(list(ends)).mean()
+    if best.weight > LIKELY + 1 or repeats <= 0.1 or _is_panel(table, ends, best.value, splits):
+        return [Reading("edges", CLEAR)]
+    values = traits.rough_numbers(rows[best.value])
+    values = values[np.isfinite(values)]
+    if not table.has_header and np.ptp(values) == 0:
+        return [Reading("edges", CLEAR)]
+    if best.weight <= POSSIBLE and ((values % 1).any() or values.min() < 1):
+        return [Reading("events", CLEAR)]
+    if np.ptp(values) == 0:
+        return [Reading("edges", CLEAR)]
+    clock = len(np.unique(values)) > len(values) / 2 and np.median(values) > 1000
+    summed = not clock and (values.min() == 0 or not table.has_header)
+    evidence = f'Many pairs have several rows, and "{best.value}" may or may not count something.'
+    return [
+        Reading("edges", LIKELY + 0.5 * summed, f'Add up "{best.value}"', evidence, standing=True),
+        Reading("events", LIKELY + 0.25, "Count the rows: each is one event"),
+    ]
+
+
+def _is_panel(table: Table, ends: tuple[str, str], outcome: str, splits: list[str]) -> bool:
+    """Most pairs have one row for each year, or for each kind of tie."""
+    rows = table.sample
+    n_pairs = len(rows.drop_duplicates(list(ends)))
+    others = [name for name in list(rows)[:30] if name not in (*ends, outcome)]
+    for keys in (splits, *([name] for name in others)):
+        if keys and not rows.duplicated([*ends, *keys]).any():
+            if len(rows) >= 0.3 * n_pairs * len(rows.drop_duplicates(keys)) and (
+                keys is splits or len(rows) > 2 * rows[keys[0]].nunique()
+            ):
+                return True
+    return False

@@ -1,0 +1,169 @@
+"""Each rule says why a table may have some shape. `guessing` weighs them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from crd.network.ids import label
+from crd.reading import names, sightings, traits
+from crd.reading.ends import Ends
+from crd.reading.matrices import is_cross_table, looks_like_matrix, looks_two_mode, matrix_ids
+from crd.reading.options import Options
+from crd.reading.table import Table
+from crd.reading.weighing import CLEAR, LIKELY, POSSIBLE, STATED, Reading
+
+# Stands for "edges" and "events" alike, until the columns are known.
+ROWS = "edges"
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """What the rules look at. `known` are the ids that a node table holds."""
+
+    table: Table
+    options: Options
+    ends: Ends | None
+    known: frozenset[str] = frozenset()
+
+
+def square_matrix(case: Case) -> Reading | None:
+    """As many rows as columns, with the same labels or none."""
+    if not looks_like_matrix(case.table):
+        return None
+    down, across = matrix_ids(case.table)
+    if len(down) != len(across) and set(down).isdisjoint(across):
+        return None
+    return Reading("matrix", STATED + CLEAR * (not set(down).isdisjoint(across)), "A matrix")
+
+
+def cross_table(case: Case) -> Reading | None:
+    """Rows and columns that name mostly the same nodes."""
+    if case.table.has_header and looks_two_mode(case.table):
+        if is_cross_table(*matrix_ids(case.table)):
+            return Reading("matrix", STATED + CLEAR, "A matrix")
+    return None
+
+
+def two_mode_matrix(case: Case) -> Reading | None:
+    """Names down the side, other names across the top, and numbers between."""
+    table = case.table
+    told = case.options.two_mode or table.two_mode
+    bare = table.is_matrix or (told and not table.has_header)
+    if not (looks_two_mode(table) or (bare and table.cells.shape[1] > 4 and not table.ends)):
+        return None
+    return Reading(
+        "matrix",
+        CLEAR + STATED * bool(told),
+        "Two modes: the rows send to the columns",
+        "The rows and the columns name different things.",
+    )
+
+
+def sightings_by_individual(case: Case) -> Reading | None:
+    """A row for each sighting, and a column of 0 and 1 for each individual."""
+    table = case.table
+    first = sightings.describing(table)
+    if first is None or case.options.two_mode or table.two_mode or names.names_both_ends(table.cells):
+        return None
+    if first > 1 and case.ends and case.ends.one_mode and case.ends.weight > CLEAR:
+        return None
+    rows = [label(cell) for cell in table.cells.iloc[:20, 0]]
+    across = [label(name) for name in table.cells.columns[first:]]
+    likely = (
+        first != 1
+        or sightings.names_sightings(rows)
+        or names.has_word(table.name, names.SIGHTING_WORDS)
+        or not case.known.isdisjoint(across)
+        or individuals_are_rows(table)
+    )
+    return Reading(
+        "sightings",
+        CLEAR + (0.5 if likely else -0.5),
+        "Sightings: count how often each pair was seen together",
+        "The cells hold only 0 and 1, as when individuals are ticked off at each sighting.",
+    )
+
+
+def individuals_are_rows(table: Table) -> bool:
+    across = [name for name in table.cells.columns[1:20] if not name.isdigit()]
+    return table.has_header and bool(across) and sightings.names_sightings(across)
+
+
+def sighting_log(case: Case) -> Reading | None:
+    """A column of sightings beside a column of individuals, each of which recurs."""
+    ends = case.ends
+    if ends is None or case.options.two_mode or case.table.ends:
+        return None
+    which = sighting_column(ends.columns)
+    if which is None or case.table.sample.duplicated(list(ends.columns)).mean() > 0.9:
+        return None
+    who = ends.sender if which == ends.receiver else ends.receiver
+    sure = names.has_word(which, names.SIGHTING_WORDS)
+    return Reading(
+        "sighting_log",
+        _edge_weight(ends) + (0.5 if sure else -0.5),
+        f'Sightings: count how often two of "{who}" share a "{which}"',
+        f'Each "{which}" lists several of "{who}".',
+    )
+
+
+def sighting_column(ends: tuple[str, str]) -> str | None:
+    found = [end for end in ends if names.has_word(end, names.SIGHTING_WORDS | names.OCCASION_WORDS)]
+    return found[0] if len(found) == 1 else None
+
+
+def listed_pairs(case: Case) -> Reading | None:
+    """Two columns that name the ends of a tie."""
+    ends, table = case.ends, case.table
+    if ends is None:
+        return None
+    words = f'A list of ties from "{ends.sender}" to "{ends.receiver}"'
+    if table.ends or names.names_both_ends(table.cells):
+        return Reading(ROWS, STATED + POSSIBLE, words)
+    wide_block = table.cells.shape[1] > 4 and not np.isnan(traits.rough_numbers(table.sample.iloc[:50, 1:30])).any()
+    if (looks_two_mode(table) and table.has_header) or (wide_block and table.is_matrix and not table.has_header):
+        # Counts in neighbouring columns share their values too.
+        return Reading(ROWS, CLEAR + 1.5 if _lists_a_network(table, ends) else 0.0, words)
+    return Reading(ROWS, _edge_weight(ends), words)
+
+
+def _edge_weight(ends: Ends) -> float:
+    return LIKELY if ends.weight > 0 else 0.0
+
+
+def _lists_a_network(table: Table, ends: Ends) -> bool:
+    """Senders and receivers share nearly all their ids, and are seldom equal."""
+    one, other = (traits.labels(table.sample[end]) for end in ends.columns)
+    shared, either = set(one) & set(other), set(one) | set(other)
+    alike = len(shared) >= max(4, 0.7 * len(either)) and (one == other).mean() < 0.15
+    twins = any(names.twins(ends.columns, names.SIDES)) and table.cells.shape[1] < 8
+    narrow = table.cells.shape[1] < 8 or not (one == other).any()
+    return twins or (alike and narrow and len(table.cells) >= 2 * len(either))
+
+
+RULES: tuple[Callable[[Case], Reading | None], ...] = (
+    square_matrix,
+    cross_table,
+    two_mode_matrix,
+    sightings_by_individual,
+    sighting_log,
+    listed_pairs,
+)
+
+
+def holds_pairs(table: Table, ends: Ends | None) -> bool:
+    """A square matrix, or a list of ties among one set of nodes."""
+    if table.holds_nodes:
+        return False
+    if table.ends or names.names_both_ends(table.cells):
+        return True
+    case = Case(table, Options(), ends)
+    if square_matrix(case) or cross_table(case):
+        return True
+    if ends is None or not ends.one_mode or ends.weight < POSSIBLE or sightings_by_individual(case):
+        return False
+    # A first column that never repeats suggests a node table, where two attributes may share a
+    # few values.
+    unique = table.sample.iloc[:, 0].is_unique
+    return not (unique or (table.is_matrix and table.cells.shape[1] > 4)) or _lists_a_network(table, ends)

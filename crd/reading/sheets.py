@@ -1,0 +1,119 @@
+"""Which of a file's tables holds the counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crd.errors import choose, joined
+from crd.estimation.arrays import Vector
+from crd.estimation.lazy import lazy
+from crd.network import columns
+from crd.reading import names, shape_rules, traits
+from crd.reading.ends import Ends, possible_ends
+from crd.reading.matrices import matrix_ids, matrix_parts
+from crd.reading.options import Options
+from crd.reading.outcomes import outcome_readings
+from crd.reading.table import Table
+from crd.reading.weighing import LIKELY, POSSIBLE, Guess, Reading, weigh
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table, and what it seems to hold before any option is heard."""
+
+    table: Table
+
+    @lazy
+    def ends(self) -> Ends | None:
+        return next(iter(possible_ends(self.table, Options())), None)
+
+    @lazy
+    def shape(self) -> str | None:
+        case = shape_rules.Case(self.table, Options(), self.ends)
+        readings = filter(None, (rule(case) for rule in shape_rules.RULES))
+        best = max(readings, key=lambda reading: reading.weight, default=None)
+        return None if self.table.holds_nodes or best is None else best.value
+
+    @lazy
+    def holds_pairs(self) -> bool:
+        return shape_rules.holds_pairs(self.table, self.ends)
+
+    @lazy
+    def ids(self) -> tuple[frozenset[str], frozenset[str]]:
+        """The senders and the receivers."""
+        if self.shape == "matrix":
+            down, across = matrix_ids(self.table)
+        elif self.ends:
+            down, across = (list(traits.labels(self.table.sample[end])) for end in self.ends.columns)
+        else:
+            down, across = [], []
+        return frozenset(down), frozenset(across)
+
+    @property
+    def unlabelled(self) -> bool:
+        return self.shape == "matrix" and matrix_parts(self.table)[1:] == (None, None)
+
+    @lazy
+    def values(self) -> Vector:
+        """Some of the numbers that would be the counts."""
+        if self.shape in ("matrix", "sightings"):
+            found = traits.rough_numbers(matrix_parts(self.table)[0].iloc[:60, :60]).ravel()
+        elif self.ends and (readings := outcome_readings(self.table, self.ends.columns, None)):
+            found = traits.rough_numbers(self.table.sample[readings[0].value])
+        else:
+            is_log = self.ends and self.table.sample.duplicated(list(self.ends.columns)).any()
+            counted = is_log or self.table.unweighted or self.table.cells.shape[1] == 2
+            found = np.array([1.0, 2.0] if counted else [-1.0])
+        return found[np.isfinite(found)]
+
+    @property
+    def holds_counts(self) -> bool:
+        whole = ((self.values % 1 == 0) & (self.values >= 0)).all()
+        return bool(whole and self.values.any() and not self.named_as_covariate)
+
+    @property
+    def named_as_covariate(self) -> bool:
+        words = (columns.NOT_COUNT_WORDS - names.TIME_WORDS - {"site"}) | names.COVARIATE_WORDS
+        return names.has_word(self.table.name, words)
+
+    @property
+    def weight(self) -> float:
+        """How likely this table is to hold the counts."""
+        if self.shape is None:
+            return -10.0
+        if not self.holds_pairs:
+            # A node table also has names down the side and numbers beside them, but few zeros.
+            sparse = self.holds_counts and (self.values == 0).mean() > 0.05
+            block = self.shape == "sightings" or (self.shape == "matrix" and sparse)
+            return 0.5 if block or self.shape == "sighting_log" else -2.0 - 2 * (self.shape == "matrix")
+        if self.named_as_covariate:
+            return -1.0
+        titles = (self.table.name, self.table.collection or "")
+        named = any(names.has_word(title, names.FLOW_WORDS) or title == "Y" for title in titles)
+        if not self.holds_counts:
+            return POSSIBLE + 2 * named - 0.3 * bool((self.values < 0).any())
+        return LIKELY + (0.75 if self.values.max() > 1 else -0.5) + 1.25 * named
+
+
+def with_sheet(guess: Guess, sheets: Sequence[Sheet]) -> Guess:
+    if guess.options.sheet is not None:
+        choose({each.table.name: each for each in sheets}, guess.options.sheet, "sheet or table")
+        return guess
+    if len(sheets) == 1:
+        return guess.given(sheet=sheets[0].table.name)
+    first = next((each for each in sheets if each.holds_pairs and each.holds_counts), None)
+    best = max(each.weight for each in sheets)
+    readings = [
+        Reading(each.table.name, each.weight, f'"{each.table.name}"', standing=each is first)
+        for each in sheets
+    ]
+    # The first table of counts is never passed over without a question.
+    readings = [
+        replace(each, weight=max(each.weight, best - 1)) if each.standing else each
+        for each in readings
+    ]
+    if best < 0:
+        return guess.given(sheet=max(readings, key=lambda each: each.weight).value)
+    close = [each.words for each in readings if each.weight >= best - 1]
+    return weigh(guess, "sheet", readings, f"{joined(close, 4)} could each hold the counts. Which does?")

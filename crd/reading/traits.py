@@ -1,0 +1,89 @@
+"""What a column's values look like, judged on a sample of its rows."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from crd.estimation.arrays import Vector
+from crd.network import columns
+from crd.network.ids import label
+from crd.reading import names
+from crd.reading.table import Table
+from crd.reading.values import is_number
+
+_DATE = re.compile(
+    r"\d{1,4}([-/.])(\d{1,2}|[A-Za-z]{3})\1\d{1,4}([ T].*)?|\d{1,2}:\d\d(:\d\d)?.{0,7}|\d{4}-\d\d"
+)
+
+
+def labels(column: pd.Series) -> pd.Series:
+    """Each cell as an id."""
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    return pd.Series(np.array([label(each) for each in values], dtype=object)[codes], dtype=object)
+
+
+def rough_numbers(cells: pd.DataFrame | pd.Series) -> Vector:
+    """The cells as numbers, and NaN for the rest: enough to recognise a layout by."""
+    grid = cells.to_numpy(dtype=object)
+    codes, values = pd.factorize(grid.ravel(), use_na_sentinel=False)
+    grouped = re.compile(r"(?<=\d)[,\s'’](?=\d{3}\b)")
+    texts = [
+        grouped.sub("", each).replace(",", ".") if isinstance(each, str) else each
+        for each in values
+    ]
+    found = pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce")
+    return found.to_numpy(dtype=float, na_value=np.nan)[codes].reshape(grid.shape)
+
+
+def holds_dates(column: pd.Series) -> bool:
+    head = [cell for cell in map(label, column.iloc[:30]) if cell]
+    return bool(head) and all(_DATE.fullmatch(cell) for cell in head)
+
+
+def are_years(values: Vector) -> bool:
+    return bool(len(values)) and bool(((values % 1 == 0) & (values >= 1800) & (values <= 2100)).all())
+
+
+def are_stamps(values: Vector) -> bool:
+    """Dates and timestamps are whole numbers too, but all are huge and of one size."""
+    return bool(len(values)) and bool(values.min() > max(1e7, values.max() / 2))
+
+
+def never_falls(values: Vector) -> bool:
+    """As a clock or a case number does. Counts that were sorted mostly stay at their least."""
+    steps = np.diff(values)
+    return len(values) > 9 and bool((steps >= 0).all() and (values > values[0]).mean() > 0.7)
+
+
+def holds_times(table: Table, name: str) -> bool:
+    column = table.sample[name]
+    if names.has_word(name, names.TIME_WORDS) or holds_dates(column):
+        return True
+    values = rough_numbers(column)
+    return are_years(values) or are_stamps(values)
+
+
+def holds_fractions(ids: set[str]) -> bool:
+    return any(is_number(each) and not each.isdigit() for each in ids)
+
+
+def is_row_numbers(table: Table, name: str) -> bool:
+    """A first column that only numbers the rows."""
+    cells = table.cells
+    if name != cells.columns[0] or cells.shape[1] < (3 if table.has_header else 4):
+        return False
+    head = [label(cell) for cell in cells[name].iloc[:200]]
+    if len(set(head)) < len(head) or not all(each.isascii() and each.isdigit() for each in head):
+        return False
+    if table.has_header and columns.name_key(name) in names.ROW_NUMBERS | {""}:
+        return True
+    return len(head) > 8 and head in (
+        [str(at + start) for at in range(len(head))] for start in (0, 1)
+    )
+
+
+def determines(key: pd.Series, column: pd.Series) -> bool:
+    """Rows with the same `key` have the same value in `column`."""
+    both = pd.DataFrame({"key": key.to_numpy(), "value": column.to_numpy()})
+    return len(both.drop_duplicates()) == both["key"].nunique(dropna=False)
