@@ -14,7 +14,14 @@ from crd.reading import direction, stacks
 from crd.reading.doubts import doubts
 from crd.reading.guessing import require_complete
 from crd.reading.material import Material
-from crd.reading.node_tables import Nodes, Used, members_of, node_frame, numbered_in_order, side_name
+from crd.reading.node_tables import (
+    Nodes,
+    Used,
+    members_of,
+    node_frame,
+    numbered_in_order,
+    side_name,
+)
 from crd.reading.options import Options
 from crd.reading.pair_tables import with_other_tables, with_pairs
 from crd.reading.plans import Plan, settle
@@ -138,7 +145,10 @@ def _nodes(plan: Plan, tables: list[Table]) -> Nodes:
         nodes = _with_receivers(nodes, other)
     if not plan.two_sided:
         return nodes
-    one, two = (side_name(used.ids, table) for used, table in zip(plan.sides, (plan.nodes, plan.receivers), strict=True))
+    one, two = (
+        side_name(used.ids, table)
+        for used, table in zip(plan.sides, (plan.nodes, plan.receivers), strict=True)
+    )
     return replace(nodes, sides=(one, two) if one and two and one != two else plan.main.sides)
 
 

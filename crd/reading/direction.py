@@ -80,7 +80,8 @@ def contact_log(case: Case) -> Reading | None:
     if not (timed if table.has_header else before):
         return None
     return _undirected(
-        True, "Each row has a time and two parties, as in a log of contacts; neither is said to act."
+        True,
+        "Each row has a time and two parties, as in a log of contacts; neither is said to act.",
     )
 
 

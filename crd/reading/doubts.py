@@ -8,11 +8,11 @@ from crd.errors import listing
 from crd.network import columns
 from crd.network.record import NetworkRecord
 from crd.reading import names
-from crd.reading.outcomes import CONSTANT, outcome_readings
-from crd.reading.weighing import LIKELY, Guess
 from crd.reading.options import Options
+from crd.reading.outcomes import CONSTANT, outcome_readings
 from crd.reading.table import Table
 from crd.reading.values import is_missing, is_number
+from crd.reading.weighing import LIKELY, Guess
 
 
 def doubts(main: Table, given: Options, guess: Guess, network: NetworkRecord) -> Iterator[str]:
@@ -41,7 +41,9 @@ def _guesses(main: Table, given: Options, guess: Guess, network: NetworkRecord) 
     if settled.shape == "events" or given.outcome is not None or main.weight:
         return
     readings = outcome_readings(main, ends, settled.decimal)
-    rivals = [each.value for each in readings if each.weight > LIKELY and each.value != settled.outcome]
+    rivals = [
+        each.value for each in readings if each.weight > LIKELY and each.value != settled.outcome
+    ]
     if rivals and "outcome" not in asked:
         yield (
             f'"{settled.outcome}" {columns.GUESSED} {listing(rivals, 3)}. The option outcome '

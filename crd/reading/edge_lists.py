@@ -106,14 +106,16 @@ def _without_footer(table: Table, ends: tuple[str, str]) -> Table:
 def with_node_traits(
     table: Table, values: pd.DataFrame, ends: tuple[str, str]
 ) -> tuple[Table, pd.DataFrame, pd.DataFrame | None]:
-    """A contact log may give each party's class beside it. Such twin columns become a node table."""
+    """A contact log may give each party's class. Such twin columns become a node table."""
     others = [name for name in values if name not in ends]
     nodes = pd.DataFrame()
     stems = {(one, other): stem for one, other, stem in names.twins(others, names.SIDES)}
     for twin in stems if table.has_header else itertools.pairwise(others):
         if not set(twin) <= set(values):
             continue
-        sides = [values[[end, name]].drop_duplicates() for end, name in zip(ends, twin, strict=True)]
+        sides = [
+            values[[end, name]].drop_duplicates() for end, name in zip(ends, twin, strict=True)
+        ]
         both = pd.concat([side.set_axis(["id", "value"], axis=1) for side in sides])
         both = both.assign(id=both["id"].map(label)).drop_duplicates()
         if both["id"].is_unique and both["value"].nunique() > 1 and len(values) > 2 * len(both):

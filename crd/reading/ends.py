@@ -68,8 +68,12 @@ def _named(table: Table, options: Options) -> tuple[str | None, str | None]:
     if table.ends and {sender, receiver} <= {None, *table.ends}:
         swapped = sender == table.ends[1] or receiver == table.ends[0]
         return (table.ends[1], table.ends[0]) if swapped else table.ends
-    sender = sender or names.named_end(table.cells.columns.difference([receiver], sort=False), names.SENDERS)
-    receiver = receiver or names.named_end(table.cells.columns.difference([sender], sort=False), names.RECEIVERS)
+    sender = sender or names.named_end(
+        table.cells.columns.difference([receiver], sort=False), names.SENDERS
+    )
+    receiver = receiver or names.named_end(
+        table.cells.columns.difference([sender], sort=False), names.RECEIVERS
+    )
     return sender, receiver
 
 

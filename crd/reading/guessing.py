@@ -9,10 +9,17 @@ from crd.network import columns
 from crd.network.edges import ABSENT
 from crd.network.ids import label
 from crd.network.questions import Question, Unanswered
-from crd.reading import names, shape_rules, sightings, traits
+from crd.reading import names, shape_rules, traits
 from crd.reading.ends import Ends, possible_ends
 from crd.reading.margins import without_margins
-from crd.reading.matrices import SENDERS_IN, is_cross_table, matrix_ids, matrix_parts, misspelled, senders_in
+from crd.reading.matrices import (
+    SENDERS_IN,
+    is_cross_table,
+    matrix_ids,
+    matrix_parts,
+    misspelled,
+    senders_in,
+)
 from crd.reading.options import Options
 from crd.reading.outcomes import outcome_readings, row_readings
 from crd.reading.shapes import SHAPES
@@ -38,6 +45,15 @@ def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
         readings = [reading for rule in shape_rules.RULES if (reading := rule(case))]
         if options.receiver or (options.sender and not on_a_side):
             readings = [each for each in readings if each.value == shape_rules.ROWS]
+        if (
+            len(readings) > 1
+            and ends
+            and not outcome_readings(table, ends[0].columns, options.decimal)
+        ):
+            readings = [
+                replace(each, value="events") if each.value == "edges" else each
+                for each in readings
+            ]
         guess = weigh(guess, "shape", readings, "What does the table hold?")
         shape = guess.options.shape or shape_rules.ROWS
     if shape == "matrix":
@@ -55,7 +71,9 @@ def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
 
 def _with_matrix_layout(guess: Guess, table: Table) -> Guess:
     options = guess.options
-    guess = guess.given(sender=options.sender if options.sender in SENDERS_IN else senders_in(table))
+    guess = guess.given(
+        sender=options.sender if options.sender in SENDERS_IN else senders_in(table)
+    )
     down, across = matrix_ids(table)
     if options.two_mode is None and len(down) == len(across) and set(down).isdisjoint(across):
         guess = weigh(guess, "two_mode", _relabelled(table), "Are they one set of nodes?")
@@ -150,7 +168,9 @@ def _with_layer_of_outcome(guess: Guess, table: Table, ends: tuple[str, str]) ->
     for name in table.cells.columns.difference(ends, sort=False)[:30]:
         if columns.find(wanted, map(label, table.cells[name].unique()[:200])):
             if layer is None:
-                notice = f'"{wanted}" is a value of "{name}", which is taken to name the kind of tie.'
+                notice = (
+                    f'"{wanted}" is a value of "{name}", which is taken to name the kind of tie.'
+                )
                 guess = replace(guess, notices=(*guess.notices, notice)).given(layer=name)
             return guess.given(outcome=None)
     return guess

@@ -12,7 +12,7 @@ from crd.reading.table import Table
 
 @dataclass(frozen=True, eq=False)
 class Material:
-    """The tables of the main file, the node file, the pair covariates by name, and the receivers."""
+    """The tables of the main file, the nodes, the pair covariates by name, and the receivers."""
 
     tables: Sequence[Table]
     nodes: Sequence[Table] = ()
@@ -36,7 +36,9 @@ class Material:
         return [
             each.table
             for each in self.sheets
-            if each.table.name != main and each.table.nodes_of in (None, main) and not each.holds_pairs
+            if each.table.name != main
+            and each.table.nodes_of in (None, main)
+            and not each.holds_pairs
         ]
 
     @property
@@ -47,4 +49,6 @@ class Material:
     @property
     def skipped(self) -> list[str]:
         files = (self.tables, self.nodes, *self.pairs.values(), self.receivers)
-        return list(dict.fromkeys(each for tables in files for table in tables for each in table.skipped))
+        return list(
+            dict.fromkeys(each for tables in files for table in tables for each in table.skipped)
+        )

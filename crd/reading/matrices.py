@@ -1,6 +1,5 @@
 """Tables that are matrices: recognising them, and reading their labels and values."""
 
-import os
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,7 +13,7 @@ from crd.estimation.arrays import Mask
 from crd.network import columns
 from crd.network.ids import label
 from crd.reading.margins import without_margins
-from crd.reading.names import RECEIVERS, SENDERS, names_both_ends
+from crd.reading.names import RECEIVERS, SENDERS, names_both_ends, shared_start
 from crd.reading.table import Table, unnamed
 from crd.reading.values import Converter, is_missing, is_number, is_text
 
@@ -174,7 +173,7 @@ def as_ids(labels: list[str], ids: Collection[str]) -> list[str]:
     """The labels without a prefix that they all share, if that makes them these ids."""
     known = set(ids)
     if known.isdisjoint(labels) and len(labels) <= len(known):
-        for size in range(len(os.path.commonprefix(labels)), 0, -1):
+        for size in range(len(shared_start(labels)), 0, -1):
             bare = [each[size:] for each in labels]
             plain = [each.lstrip("0") or each for each in bare]
             for found in (bare, plain):
@@ -225,4 +224,6 @@ def squared(table: Table, matrix: pd.DataFrame, absent: str) -> tuple[Table, pd.
     table = replace(table, lines=None).noted(
         f"the matrix lacks a row or a column for {lacking}, which is taken as {absent}."
     )
-    return table, matrix.reindex(index=ids, columns=ids, fill_value=0 if absent == "zero" else np.nan)
+    return table, matrix.reindex(
+        index=ids, columns=ids, fill_value=0 if absent == "zero" else np.nan
+    )

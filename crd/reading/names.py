@@ -1,11 +1,23 @@
 """The names that people give their columns."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import takewhile
 
 from crd.network.columns import name_key, words_of
 
-# Each is (words for the sender, words for the receiver), the surest first.
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def shared_start(labels: Collection[str]) -> str:
+    """The longest text with which every label begins."""
+    letters = zip(min(labels, default=""), max(labels, default=""), strict=False)
+    return "".join(one for one, _ in takewhile(lambda two: two[0] == two[1], letters))
+
+
+# The surest first.
 SENDERS = [
     "sender",
     "source",
@@ -56,44 +68,11 @@ RECEIVERS = [
     "j",
     "v",
 ]
-TOTALS = frozenset(
-    [
-        "total",
-        "totals",
-        "sum",
-        "sums",
-        "grandtotal",
-        "rowtotal",
-        "columntotal",
-        "coltotal",
-        "rowsum",
-        "colsum",
-        "rowsums",
-        "colsums",
-        "all",
-        "summe",
-        "gesamt",
-        "totaal",
-        "totale",
-    ]
+TOTALS = word_set(
+    "total totals sum sums grandtotal rowtotal columntotal coltotal rowsum colsum rowsums "
+    "colsums all summe gesamt totaal totale"
 )
-ROW_NUMBERS = frozenset(
-    [
-        "x",
-        "row",
-        "rowid",
-        "rownames",
-        "rownumber",
-        "index",
-        "idx",
-        "no",
-        "nr",
-        "num",
-        "id",
-        "unnamed0",
-        "column1",
-    ]
-)
+ROW_NUMBERS = word_set("x row rowid rownames rownumber index idx no nr num id unnamed0 column1")
 TIMES = frozenset(
     ["date", "time", "datetime", "timestamp", "year", "month", "week", "day", "wave", "when"]
 )
@@ -114,36 +93,32 @@ BARE_DIRECTIONS = frozenset(("ab", "ij", "atob", "itoj", "12", "1to2"))
 SIDES = (("a", "b"), ("1", "2"), ("i", "j"), ("x", "y"), ("o", "d"))
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
 # Graph tools call the ends of a tie so, whether or not it has a direction.
-NEUTRAL_ENDS = _words("source target from to i j u v head tail edge src dst partner")
-TIME_WORDS = TIMES | _words(
+NEUTRAL_ENDS = word_set("source target from to i j u v head tail edge src dst partner")
+TIME_WORDS = TIMES | word_set(
     "t yr season quarter period hour start end onset terminus stamp epoch unixtime timeset"
 )
-ID_WORDS = _words("id ids code key case record obs observation row index idx uid ref netid")
+ID_WORDS = word_set("id ids code key case record obs observation row index idx uid ref netid")
 # What passes between nodes.
-FLOW_WORDS = _words(
+FLOW_WORDS = word_set(
     "count counts weight weights freq frequency flow flows trade tradeflow export exports import "
     "imports migrants migration movers moves commuters trips passengers visits gifts calls "
     "messages emails interactions contacts wins citations amount volume transfers conflicts"
 )
 # What describes a pair, or how long it was watched.
-COVARIATE_WORDS = _words(
+COVARIATE_WORDS = word_set(
     "distw distcap distwces lndist ldist logdist miles metres meters contig contiguity border "
     "comlang comcol comcur colony rta fta tariff gdp pop population lat lon latitude longitude "
     "kin kinship relatedness minutes mins seconds secs hours dur effort rank sex gender "
     "nobs samples sampling"
 )
 # An occasion on which several individuals are seen together, and what is so seen.
-SIGHTING_WORDS = _words(
+SIGHTING_WORDS = word_set(
     "sighting sightings flock flocks group groups grp subgroup party scan survey encounter "
     "observation obs gbi herd pod shoal aggregation gathering sample"
 )
-OCCASION_WORDS = _words("event events meeting session occasion")
-INDIVIDUAL_WORDS = _words("id individual individuals ind indiv animal name member tag ring bird")
+OCCASION_WORDS = word_set("event events meeting session occasion")
+INDIVIDUAL_WORDS = word_set("id individual individuals ind indiv animal name member tag ring bird")
 
 
 def has_word(name: str, words: frozenset[str]) -> bool:

@@ -1,6 +1,5 @@
 """The tables that describe the nodes: which they are, their ids, and what their members are."""
 
-import os
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -19,11 +18,11 @@ from crd.reading.table import Table, unnamed
 from crd.reading.values import Converter, is_number
 
 # Plural words in the name of a node table that do not say what the nodes are.
-_NOT_MEMBERS = frozenset(
-    "nodes vertices attributes attrs atts attribs traits covariates covs ids labels vectors details "
+_NOT_MEMBERS = names.word_set(
+    "nodes vertices attributes attrs atts attribs traits covariates covs ids labels vectors "
     "characteristics variables vars nodevars features properties demographics names senders "
     "receivers rows columns cols inds indivs stats ages sizes ranks hours coords coordinates "
-    "results values notes contents descriptions groups years waves".split()
+    "details results values notes contents descriptions groups years waves"
 )
 
 
@@ -58,11 +57,13 @@ def describes(table: Table, used: Used) -> bool:
     """Some column holds most of the ids in use."""
     head = table.cells.iloc[: limits.MOST_NODES_IN_ALL, :20]
     name = find_id_column(head, used.ids)
-    return name is not None and 2 * len(used.ids.intersection(map(label, head[name]))) > len(used.ids)
+    return name is not None and 2 * len(used.ids.intersection(map(label, head[name]))) > len(
+        used.ids
+    )
 
 
 def best_table(tables: Sequence[Table], used: Used, given: bool) -> Table | None:
-    """The table that describes these nodes. One that the user has `given` as such is never refused."""
+    """The table that describes these nodes. One that was `given` as such is never refused."""
 
     def evidence(table: Table) -> tuple[bool, bool, bool]:
         as_long = used.lenient and len(table.cells) == len(used.ids)
@@ -99,7 +100,9 @@ def _id_column(table: Table, used: Used, numbered: bool, options: Options) -> st
     if table.holds_nodes and "id" in cells:
         return "id"
     # Row numbers can pass for ids, so any other column that holds the ids goes first.
-    found = (numbered and find_id_column(cells.iloc[:, 1:], used.ids)) or find_id_column(cells, used.ids)
+    found = (numbered and find_id_column(cells.iloc[:, 1:], used.ids)) or find_id_column(
+        cells, used.ids
+    )
     if used.lenient or (found is not None and not used.ids.isdisjoint(map(label, cells[found]))):
         return found
     raise CrdError(
@@ -142,16 +145,24 @@ def members_of(table: Table) -> str | None:
     """ "animals", for troop_animals.csv or a sheet called Animals."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(\.\w{2,7})+$", "", table.name))
     last = words[-1].casefold() if words else ""
-    plural = last in ("people", "children", "women", "men") or re.fullmatch(r"[a-z]{2,}[^siua]s", last)
+    plural = last in ("people", "children", "women", "men") or re.fullmatch(
+        r"[a-z]{2,}[^siua]s", last
+    )
     return last if plural and last not in _NOT_MEMBERS else None
 
 
 def side_name(ids: Collection[str], table: Table | None) -> str | None:
     """ "insect", for the ids "insect 1", "insect 2", … or a table of insects."""
-    stem = os.path.commonprefix(sorted(ids))
-    if re.fullmatch(r"[A-Za-z]{3,}[\W_]*\d*", stem) and all(each[len(stem) :].isdigit() for each in ids):
+    stem = names.shared_start(ids)
+    if re.fullmatch(r"[A-Za-z]{3,}[\W_]*\d*", stem) and all(
+        each[len(stem) :].isdigit() for each in ids
+    ):
         return re.sub(r"[\W\d_]", "", stem).casefold()
     members = table and members_of(table)
     if not members or not members.endswith("s"):
         return None
-    return members if members == "species" else re.sub(r"ies$", "y", re.sub(r"(?<=[hx])es$|(?<!ie)s$", "", members))
+    return (
+        members
+        if members == "species"
+        else re.sub(r"ies$", "y", re.sub(r"(?<=[hx])es$|(?<!ie)s$", "", members))
+    )

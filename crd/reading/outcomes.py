@@ -75,7 +75,11 @@ def _belongs_to_a_node(column: Numbers) -> bool:
     for end in ("sender", "receiver"):
         rows = column.rows.drop_duplicates()
         rows = rows[rows.duplicated(end, keep=False)]
-        if len(rows) > 11 and rows["value"].nunique() > 1 and traits.determines(rows[end], rows["value"]):
+        if (
+            len(rows) > 11
+            and rows["value"].nunique() > 1
+            and traits.determines(rows[end], rows["value"])
+        ):
             return True
     return False
 
@@ -119,7 +123,11 @@ def _reading(column: Numbers) -> Reading | None:
         return None
     if _is_constant(column):
         # A column of ones is the number of rows by another name.
-        return Reading(column.name, 0.0, name, f"{name} {CONSTANT}") if column.values[0] in (0, 1) else None
+        return (
+            Reading(column.name, 0.0, name, f"{name} {CONSTANT}")
+            if column.values[0] in (0, 1)
+            else None
+        )
     if column.binary:
         return Reading(column.name, POSSIBLE - 0.25, name, f"{name} holds only 0 and 1.")
     if column.whole:
@@ -200,11 +208,11 @@ def _is_panel(table: Table, ends: tuple[str, str], outcome: str, splits: list[st
     """Most pairs have one row for each year, or for each kind of tie."""
     rows = table.sample
     n_pairs = len(rows.drop_duplicates(list(ends)))
+
+    def splits_evenly(keys: list[str]) -> bool:
+        cells = n_pairs * len(rows.drop_duplicates(keys))
+        return len(rows) >= 0.3 * cells and not rows.duplicated([*ends, *keys]).any()
+
     others = [name for name in list(rows)[:30] if name not in (*ends, outcome)]
-    for keys in (splits, *([name] for name in others)):
-        if keys and not rows.duplicated([*ends, *keys]).any():
-            if len(rows) >= 0.3 * n_pairs * len(rows.drop_duplicates(keys)) and (
-                keys is splits or len(rows) > 2 * rows[keys[0]].nunique()
-            ):
-                return True
-    return False
+    few = [name for name in others if len(rows) > 2 * rows[name].nunique()]
+    return any(splits_evenly(keys) for keys in (splits, *([name] for name in few)) if keys)

@@ -50,7 +50,11 @@ def with_pairs(
 
 
 def with_other_tables(
-    network: NetworkRecord, others: Sequence[Sheet], main: Table, stack: Stack | None, options: Options
+    network: NetworkRecord,
+    others: Sequence[Sheet],
+    main: Table,
+    stack: Stack | None,
+    options: Options,
 ) -> NetworkRecord:
     """Another table of the main file is a pair covariate if it can be, and is otherwise named."""
     unused: list[Table] = []
@@ -67,7 +71,9 @@ def with_other_tables(
         except CrdError as error:
             network = noted(network, f"{table.source} is not used. {error}")
     if len(unused) > 3:
-        return noted(network, f"The tables {listing((each.name for each in unused), 4)} are not used.")
+        return noted(
+            network, f"The tables {listing((each.name for each in unused), 4)} are not used."
+        )
     return noted(network, *(f"{table.source} is not used." for table in unused))
 
 
@@ -81,7 +87,9 @@ def _describes_pairs(sheet: Sheet, network: NetworkRecord, main: Table) -> bool:
         return sheet.holds_pairs or all(ids <= set(network.nodes.index) for ids in sheet.ids)
     keys = (*sheet.ends.columns, network.waves and network.waves.column)
     own = {columns.name_key(name) for name in sheet.table.cells if name not in keys}
-    return bool(own) and (main.weight == "count" or own.isdisjoint(map(columns.name_key, main.cells)))
+    return bool(own) and (
+        main.weight == "count" or own.isdisjoint(map(columns.name_key, main.cells))
+    )
 
 
 def _by_wave(others: Sequence[Sheet], stack: Stack | None) -> list[tuple[Sheet, str | None]]:
@@ -89,12 +97,21 @@ def _by_wave(others: Sequence[Sheet], stack: Stack | None) -> list[tuple[Sheet, 
     found: list[tuple[Sheet, str | None]] = []
     arrays: dict[str | None, list[Sheet]] = {}
     for sheet in others:
-        arrays.setdefault(sheet.table.collection if sheet.shape == "matrix" else None, []).append(sheet)
+        arrays.setdefault(sheet.table.collection if sheet.shape == "matrix" else None, []).append(
+            sheet
+        )
     for name, members in arrays.items():
-        if name and stack and stack.option == "wave" and [each.table.member for each in members] == stack.labels:
+        if (
+            name
+            and stack
+            and stack.option == "wave"
+            and [each.table.member for each in members] == stack.labels
+        ):
             table = stacked(replace(stack, members=tuple(members)), Options(absent="missing"))
             cells = table.cells.rename(columns={"count": name})
             found.append((Sheet(replace(table, cells=cells, weight=name, notices=())), name))
         else:
             found += [(each, None) for each in members]
-    return sorted(found, key=lambda each: others.index(each[0]) if each[0] in others else len(others))
+    return sorted(
+        found, key=lambda each: others.index(each[0]) if each[0] in others else len(others)
+    )

@@ -1,4 +1,4 @@
-"""Material and options → a plan: which table holds the counts, how, and which describe the nodes."""
+"""Material and options → a plan: the table of counts, its layout, and the node tables."""
 
 from dataclasses import dataclass, replace
 
@@ -47,7 +47,10 @@ class Plan:
         members = self.stack.members if self.stack else ()
         bare = bool(members) and all(each.unlabelled for each in members)
         rows = main.cells if bare else main.sample
-        ends = (options.sender, options.sender if options.shape == "sighting_log" else options.receiver)
+        ends = (
+            options.sender,
+            options.sender if options.shape == "sighting_log" else options.receiver,
+        )
         one, other = (
             Used(frozenset(map(label, rows[end].unique() if end else ())) - {""}, bare, bare)
             for end in ends
@@ -90,12 +93,20 @@ def _with_tables(guess: Guess, material: Material) -> tuple[Guess, Stack | None]
     """Choose one table, or else all the tables of its kind."""
     options, sheets = guess.options, material.sheets
     by_name = [each.table.name for each in sheets if len(sheets) > 1 and each.shape == "matrix"]
-    if options.sheet is None and options.outcome and (named := columns.find(options.outcome, by_name)):
+    if (
+        options.sheet is None
+        and options.outcome
+        and (named := columns.find(options.outcome, by_name))
+    ):
         guess = guess.given(sheet=named)
     chosen = with_sheet(guess, sheets)
     best = next((each.recommended for each in chosen.questions), chosen.options.sheet)
     members = stacks.family(material.sheet(best), sheets)
-    known = {name for table in (members[0].table, *material.node_candidates(best)) for name in table.cells}
+    known = {
+        name
+        for table in (members[0].table, *material.node_candidates(best))
+        for name in table.cells
+    }
     if stack := stacks.asked_for(members, options, known):
         return guess.given(sheet=best), stack
     if guess.options.sheet is not None or len(members) == 1 or "sheet" in options.declined:
@@ -109,8 +120,9 @@ def _with_tables(guess: Guess, material: Material) -> tuple[Guess, Stack | None]
         return guess.given(sheet=best), stack
     if members[0].shape != "matrix":
         raise Unanswered(
-            f"{listing((each.table.name for each in members), 4)} all look like tables of counts. Say "
-            f'which to use (the option sheet), or take them together with {role[0]}="{EACH_SHEET}".',
+            f"{listing((each.table.name for each in members), 4)} each look like a table of "
+            "counts. Say which to use (the option sheet), or take them together with "
+            f'{role[0]}="{EACH_SHEET}".',
             question,
         )
     return replace(chosen, questions=(question,)), None
@@ -151,5 +163,7 @@ def _receivers(plan: Plan, material: Material, candidates: list[Table]) -> Table
         return best_table(tables or material.receivers, receivers, given=True)
     others = [each for each in candidates if each.name != plan.options.node_sheet]
     declared = (each for each in others if each.holds_receivers)
-    fitting = (each for each in others if describes(each, receivers) and not describes(each, senders))
+    fitting = (
+        each for each in others if describes(each, receivers) and not describes(each, senders)
+    )
     return next(declared, None) or next(fitting, None)

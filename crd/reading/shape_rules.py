@@ -39,9 +39,9 @@ def square_matrix(case: Case) -> Reading | None:
 
 def cross_table(case: Case) -> Reading | None:
     """Rows and columns that name mostly the same nodes."""
-    if case.table.has_header and looks_two_mode(case.table):
-        if is_cross_table(*matrix_ids(case.table)):
-            return Reading("matrix", STATED + CLEAR, "A matrix")
+    table = case.table
+    if table.has_header and looks_two_mode(table) and is_cross_table(*matrix_ids(table)):
+        return Reading("matrix", STATED + CLEAR, "A matrix")
     return None
 
 
@@ -64,7 +64,12 @@ def sightings_by_individual(case: Case) -> Reading | None:
     """A row for each sighting, and a column of 0 and 1 for each individual."""
     table = case.table
     first = sightings.describing(table)
-    if first is None or case.options.two_mode or table.two_mode or names.names_both_ends(table.cells):
+    if (
+        first is None
+        or case.options.two_mode
+        or table.two_mode
+        or names.names_both_ends(table.cells)
+    ):
         return None
     if first > 1 and case.ends and case.ends.one_mode and case.ends.weight > CLEAR:
         return None
@@ -109,7 +114,9 @@ def sighting_log(case: Case) -> Reading | None:
 
 
 def sighting_column(ends: tuple[str, str]) -> str | None:
-    found = [end for end in ends if names.has_word(end, names.SIGHTING_WORDS | names.OCCASION_WORDS)]
+    found = [
+        end for end in ends if names.has_word(end, names.SIGHTING_WORDS | names.OCCASION_WORDS)
+    ]
     return found[0] if len(found) == 1 else None
 
 
@@ -121,8 +128,13 @@ def listed_pairs(case: Case) -> Reading | None:
     words = f'A list of ties from "{ends.sender}" to "{ends.receiver}"'
     if table.ends or names.names_both_ends(table.cells):
         return Reading(ROWS, STATED + POSSIBLE, words)
-    wide_block = table.cells.shape[1] > 4 and not np.isnan(traits.rough_numbers(table.sample.iloc[:50, 1:30])).any()
-    if (looks_two_mode(table) and table.has_header) or (wide_block and table.is_matrix and not table.has_header):
+    wide_block = (
+        table.cells.shape[1] > 4
+        and not np.isnan(traits.rough_numbers(table.sample.iloc[:50, 1:30])).any()
+    )
+    if (looks_two_mode(table) and table.has_header) or (
+        wide_block and table.is_matrix and not table.has_header
+    ):
         # Counts in neighbouring columns share their values too.
         return Reading(ROWS, CLEAR + 1.5 if _lists_a_network(table, ends) else 0.0, words)
     return Reading(ROWS, _edge_weight(ends), words)
@@ -166,4 +178,6 @@ def holds_pairs(table: Table, ends: Ends | None) -> bool:
     # A first column that never repeats suggests a node table, where two attributes may share a
     # few values.
     unique = table.sample.iloc[:, 0].is_unique
-    return not (unique or (table.is_matrix and table.cells.shape[1] > 4)) or _lists_a_network(table, ends)
+    return not (unique or (table.is_matrix and table.cells.shape[1] > 4)) or _lists_a_network(
+        table, ends
+    )

@@ -136,10 +136,10 @@ def _as_one_mode(
     down, across = list(matrix.index), list(matrix.columns)
     if all(labelled) and is_cross_table(down, across) and not misspelled(down, across):
         return squared(table, matrix, str(options.absent))
-    if all(labelled) and options.two_mode is False and len(down) == len(across):
-        if set(down).isdisjoint(across):
-            table = table.noted("the columns are taken to be the rows' nodes, in the same order.")
-            matrix = matrix.set_axis(down, axis=1)
+    relabelled = all(labelled) and len(down) == len(across) and set(down).isdisjoint(across)
+    if relabelled and options.two_mode is False:
+        table = table.noted("the columns are taken to be the rows' nodes, in the same order.")
+        matrix = matrix.set_axis(down, axis=1)
     for axis in np.flatnonzero(labelled):
         labels = list(matrix.axes[axis])
         if (ids := as_ids(labels, nodes.ids)) != labels:

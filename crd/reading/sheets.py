@@ -45,7 +45,9 @@ class Sheet:
         if self.shape == "matrix":
             down, across = matrix_ids(self.table)
         elif self.ends:
-            down, across = (list(traits.labels(self.table.sample[end])) for end in self.ends.columns)
+            down, across = (
+                list(traits.labels(self.table.sample[end])) for end in self.ends.columns
+            )
         else:
             down, across = [], []
         return frozenset(down), frozenset(across)
@@ -86,7 +88,11 @@ class Sheet:
             # A node table also has names down the side and numbers beside them, but few zeros.
             sparse = self.holds_counts and (self.values == 0).mean() > 0.05
             block = self.shape == "sightings" or (self.shape == "matrix" and sparse)
-            return 0.5 if block or self.shape == "sighting_log" else -2.0 - 2 * (self.shape == "matrix")
+            return (
+                0.5
+                if block or self.shape == "sighting_log"
+                else -2.0 - 2 * (self.shape == "matrix")
+            )
         if self.named_as_covariate:
             return -1.0
         titles = (self.table.name, self.table.collection or "")
@@ -116,4 +122,6 @@ def with_sheet(guess: Guess, sheets: Sequence[Sheet]) -> Guess:
     if best < 0:
         return guess.given(sheet=max(readings, key=lambda each: each.weight).value)
     close = [each.words for each in readings if each.weight >= best - 1]
-    return weigh(guess, "sheet", readings, f"{joined(close, 4)} could each hold the counts. Which does?")
+    return weigh(
+        guess, "sheet", readings, f"{joined(close, 4)} could each hold the counts. Which does?"
+    )

@@ -81,7 +81,9 @@ def from_block(table: Table, options: Options) -> Sightings:
 def from_log(table: Table, options: Options) -> tuple[Table, Sightings]:
     """`sender` names the individual and `receiver` the sighting."""
     who, which = str(options.sender), str(options.receiver)
-    blank = ((traits.labels(table.cells[who]) == "") | (traits.labels(table.cells[which]) == "")).to_numpy()
+    blank = (
+        (traits.labels(table.cells[who]) == "") | (traits.labels(table.cells[which]) == "")
+    ).to_numpy()
     if blank.any():
         table = table.rows(~blank).noted(
             f'{counted(int(blank.sum()), "row")} with no "{who}" or no "{which}" left out.'
@@ -97,7 +99,11 @@ def from_log(table: Table, options: Options) -> tuple[Table, Sightings]:
     member, ids = pd.factorize(traits.labels(cells[who]))
     seen = sparse.csr_array((np.ones(len(cells)), (sighting, member)))
     seen.data[:] = 1
-    shared = [name for name in cells if name != who and traits.determines(pd.Series(sighting), cells[name])]
+    shared = [
+        name
+        for name in cells
+        if name != who and traits.determines(pd.Series(sighting), cells[name])
+    ]
     about = Converter(table, options.decimal).frame(shared)
     return table, Sightings(seen, list(ids), about.iloc[np.unique(sighting, return_index=True)[1]])
 
@@ -110,11 +116,17 @@ def _holds_days(table: Table, name: str) -> bool:
 
 def pairs_seen(sightings: Sightings, options: Options) -> pd.DataFrame:
     """A row for each pair seen together, apart for each value of the columns that options name."""
-    asked = [each for each in (options.groups, options.layer, options.wave) if isinstance(each, str)]
-    kept = list(dict.fromkeys(filter(None, (columns.find(name, sightings.about) for name in asked))))
+    asked = [
+        each for each in (options.groups, options.layer, options.wave) if isinstance(each, str)
+    ]
+    kept = list(
+        dict.fromkeys(filter(None, (columns.find(name, sightings.about) for name in asked)))
+    )
     about = sightings.about[kept].reset_index(drop=True)
     limits.check_nodes(len(sightings.individuals))
-    occasions = about.groupby(kept, dropna=False, observed=True).indices if kept else {(): about.index}
+    occasions = (
+        about.groupby(kept, dropna=False, observed=True).indices if kept else {(): about.index}
+    )
     parts, size = [], 0
     for rows in occasions.values():
         seen = sightings.seen[np.asarray(rows)]

@@ -26,12 +26,12 @@ ROLES = {
     "wave": ("wave", "Waves of one network"),
     "layer": ("kind", "Kinds of tie in one network"),
 }
-_TIME_NAMES = names.TIME_WORDS | frozenset(
+_TIME_NAMES = names.TIME_WORDS | names.word_set(
     "spring summer autumn fall winter dry wet before after pre post during round phase jan feb mar "
     "apr may jun jul aug sep oct nov dec january february march april june july august september "
-    "october november december monday tuesday wednesday thursday friday".split()
+    "october november december monday tuesday wednesday thursday friday"
 )
-_GROUP_NAMES = frozenset("group troop village class school colony site herd pack clan".split())
+_GROUP_NAMES = names.word_set("group troop village class school colony site herd pack clan")
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,9 @@ def likely_role(members: tuple[Sheet, ...], sheets: Sequence[Sheet]) -> tuple[st
     dated = all(names.has_word(each, _TIME_NAMES) or re.search(r"\d{4}", each) for each in labels)
     matrices = members[0].shape == "matrix"
     if len(everyone) > 0.9 * sum(map(len, nodes)):
-        return "groups", "share few or no nodes" if len(everyone) < sum(map(len, nodes)) else "share no node"
+        return "groups", "share few or no nodes" if len(everyone) < sum(
+            map(len, nodes)
+        ) else "share no node"
     if all(names.has_word(each, _GROUP_NAMES) for each in labels):
         return "groups", "are named like groups"
     if matrices and numbered and not dated:
@@ -155,7 +157,10 @@ def stacked(stack: Stack, options: Options) -> Table:
     else:
         spelled = {columns.name_key(name): name for name in first.cells}
         parts = [
-            replace(table, cells=table.cells.rename(columns=lambda name: spelled[columns.name_key(name)]))
+            replace(
+                table,
+                cells=table.cells.rename(columns=lambda name: spelled[columns.name_key(name)]),
+            )
             for table in (each.table for each in stack.members)
         ]
     which = np.repeat(np.arange(len(parts)), [len(part.cells) for part in parts])
@@ -182,11 +187,22 @@ def _melted(table: Table, options: Options) -> Table:
     senders = options.sender if options.sender in ("rows", "columns") else None
     absent = options.absent or "zero"
     table, matrix = read_matrix(table, "count", options.decimal, senders, absent == "zero")
-    down, across = ([str(each + 1) if isinstance(axis, pd.RangeIndex) else each for each in axis] for axis in matrix.axes)
-    if not options.two_mode and is_cross_table(down, across) and not isinstance(matrix.index, pd.RangeIndex):
+    down, across = (
+        [str(each + 1) if isinstance(axis, pd.RangeIndex) else each for each in axis]
+        for axis in matrix.axes
+    )
+    if (
+        not options.two_mode
+        and is_cross_table(down, across)
+        and not isinstance(matrix.index, pd.RangeIndex)
+    ):
         table, matrix = squared(table, matrix, absent)
     labelled = not any(isinstance(axis, pd.RangeIndex) for axis in matrix.axes)
-    if options.two_mode or len(matrix) != matrix.shape[1] or (labelled and set(down).isdisjoint(across)):
+    if (
+        options.two_mode
+        or len(matrix) != matrix.shape[1]
+        or (labelled and set(down).isdisjoint(across))
+    ):
         edges = two_mode_edges(matrix.to_numpy(), down, across, "count")
     else:
         cells, labels = square_cells(matrix)

@@ -42,7 +42,9 @@ def holds_dates(column: pd.Series) -> bool:
 
 
 def are_years(values: Vector) -> bool:
-    return bool(len(values)) and bool(((values % 1 == 0) & (values >= 1800) & (values <= 2100)).all())
+    return bool(len(values)) and bool(
+        ((values % 1 == 0) & (values >= 1800) & (values <= 2100)).all()
+    )
 
 
 def are_stamps(values: Vector) -> bool:

@@ -1,4 +1,4 @@
-"""Rules give readings with their evidence. Here they are weighed, and close ones become questions."""
+"""Rules give readings with their evidence. They are weighed here; close ones become questions."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import Any
 from crd.network.questions import Question
 from crd.reading.options import Options
 
-# How strongly the evidence speaks for a reading. Readings within `CLOSE` of the best are its rivals.
+# How strongly the evidence speaks for a reading. Those within `CLOSE` of the best are its rivals.
 POSSIBLE, LIKELY, CLEAR, STATED = 2.0, 3.0, 5.0, 7.0
 CLOSE = 1.0
 MOST_CHOICES = 12
@@ -29,7 +29,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Guess:
-    """The options so far, the questions that they leave open, and the answers that were accepted."""
+    """The options so far, the questions left open, and notices of what was accepted."""
 
     options: Options
     questions: tuple[Question, ...] = ()
