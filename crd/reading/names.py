@@ -98,7 +98,9 @@ NEUTRAL_ENDS = word_set("source target from to i j u v head tail edge src dst pa
 TIME_WORDS = TIMES | word_set(
     "t yr season quarter period hour start end onset terminus stamp epoch unixtime timeset"
 )
-ID_WORDS = word_set("id ids code key case record obs observation row index idx uid ref netid")
+ID_WORDS = word_set("id ids code key row index idx uid netid dyadid pairid edgeid")
+# These number the rows, unless they count them.
+RECORD_WORDS = word_set("case record obs observation ref no nr")
 # What passes between nodes.
 FLOW_WORDS = word_set(
     "count counts weight weights freq frequency flow flows trade tradeflow export exports import "

@@ -8,13 +8,15 @@ import pandas as pd
 
 from crd.errors import CrdError
 from crd.estimation.arrays import Vector
-from crd.network import columns
+from crd.network import columns, vocabulary
 from crd.reading import names, traits
 from crd.reading.edge_lists import edge_values
 from crd.reading.table import Table
 from crd.reading.weighing import CLEAR, LIKELY, POSSIBLE, STATED, Reading
 
 CONSTANT = "is the same in every row."
+# Time spent together is an outcome only where nothing else is, and never in a log.
+DURATION = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,8 @@ def _is_time(column: Numbers) -> bool:
 
 
 def _is_id(column: Numbers) -> bool:
+    if names.has_word(column.name, names.RECORD_WORDS):
+        return 3 * len(np.unique(column.values)) > len(column.values)
     return names.has_word(column.name, names.ID_WORDS)
 
 
@@ -119,6 +123,8 @@ def _reading(column: Numbers) -> Reading | None:
         if column.named or not _belongs_to_a_node(column):
             weight -= 1.5 * column.binary
             return Reading(column.name, weight, name, f"{name} is named like a count.")
+    if vocabulary.names_duration(column.name) and not _is_constant(column):
+        return Reading(column.name, DURATION, name, f"{name} holds durations.")
     if any(rule(column) for rule in NEVER_COUNTS) or _is_serial(column):
         return None
     if _is_constant(column):
@@ -185,6 +191,8 @@ def row_readings(
         return [Reading("events", CLEAR)]
     rows = table.sample
     repeats = rows.duplicated(list(ends)).mean()
+    if best.weight == DURATION and repeats > 0.1:
+        return [Reading("events", CLEAR)]
     if best.weight > LIKELY + 1 or repeats <= 0.1 or _is_panel(table, ends, best.value, splits):
         return [Reading("edges", CLEAR)]
     values = traits.rough_numbers(rows[best.value])
