@@ -47,7 +47,8 @@ def _with_direction(material: Material, options: Options) -> NetworkRecord:
     """Ties are directed unless the user or the file says otherwise. The result may cast doubt."""
     plan = settle(material, options)
     network = _built(material, plan, options)
-    if plan.options.directed is not None or plan.main.directed is not None or network.sides:
+    two_mode = network.sides or any(each.option == "two_mode" for each in network.questions)
+    if plan.options.directed is not None or plan.main.directed is not None or two_mode:
         return _without_direction_notice(network)
     readings = direction.direction_readings(direction.Case(plan.main, plan.options, network))
     if len(readings) == 1:

@@ -31,16 +31,21 @@ class Case:
         return columns.numbers(self.network.columns[self.network.outcome])
 
     def counts(self, among: int) -> sparse.csr_array:
-        """The positive counts among the first nodes, summed over any waves."""
+        """The positive counts among the first nodes, with a diagonal block for each wave."""
         ends = self.network.sender, self.network.receiver
         rows = np.flatnonzero((self.y > 0) & (ends[0] < among) & (ends[1] < among))
-        return sparse.csr_array((self.y[rows], (ends[0][rows], ends[1][rows])), (among, among))
+        waves = self.network.waves
+        start, size = 0, among
+        if waves is not None:
+            start, size = waves.of_row[rows].astype(np.intp) * among, among * len(waves.labels)
+        cells = start + ends[0][rows], start + ends[1][rows]
+        return sparse.csr_array((self.y[rows], cells), (size, size))
 
     @lazy
     def plainly_directed(self) -> bool:
         """Some pair has two different counts. A corner of a large network shows that quickly."""
-        corner = self.counts(FIRST_NODES).toarray()
-        return bool(((corner > 0) & (corner.T > 0) & (corner != corner.T)).any())
+        corner = self.counts(FIRST_NODES)
+        return bool(corner.multiply(corner.T).multiply(corner != corner.T).nnz)
 
     @lazy
     def ties(self) -> sparse.csr_array:
@@ -103,7 +108,7 @@ def each_pair_once(case: Case) -> Reading | None:
     if case.says_who_acts:
         return _undirected(False, evidence) if ordered and case.ties.nnz > 9 else None
     # So many pairs would be listed both ways by chance, if the ties had a direction.
-    expected = case.ties.nnz**2 / (2 * network.n_nodes**2)
+    expected = case.ties.nnz**2 / (2 * network.n_nodes * case.ties.shape[0])
     arrows = case.table.has_header and not any(names.twins(case.ends, names.SIDES))
     return _undirected(ordered or expected > 2 or not arrows, evidence)
 

@@ -100,7 +100,7 @@ NEVER_COUNTS: tuple[Callable[[Numbers], bool], ...] = (
 def _is_serial(column: Numbers) -> bool:
     """A case number or a clock that no name gives away."""
     values = column.values
-    if not traits.never_falls(values):
+    if not traits.never_falls(values) or 4 * len(np.unique(values)) < len(values):
         return False
     gapless = column.whole and np.ptp(values) + 1 == len(np.unique(values))
     return bool(gapless or column.rows.duplicated(["sender", "receiver"]).any())
@@ -174,7 +174,7 @@ def outcome_readings(
     if False in mirrored:
         # Distances and treaties are the same both ways; what is sent is not.
         readings = [
-            replace(reading, weight=reading.weight - 1.5 * bool(same))
+            replace(reading, weight=reading.weight - 2.5 * bool(same and reading.weight < STATED))
             for reading, same in zip(readings, mirrored, strict=True)
         ]
     return sorted(readings, key=lambda reading: -reading.weight)
@@ -197,8 +197,8 @@ def row_readings(
         return [Reading("edges", CLEAR)]
     values = traits.rough_numbers(rows[best.value])
     values = values[np.isfinite(values)]
-    if not table.has_header and np.ptp(values) == 0:
-        return [Reading("edges", CLEAR)]
+    if not table.has_header and (values == 1).all():
+        return [Reading("events", CLEAR)]
     if best.weight <= POSSIBLE and ((values % 1).any() or values.min() < 1):
         return [Reading("events", CLEAR)]
     if np.ptp(values) == 0:

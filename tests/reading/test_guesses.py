@@ -91,7 +91,7 @@ TRADE, TWO_MODES = (N, round(FLOW.sum(), 6), True), (N + 7, VISITS.sum(), True)
 # The file; its nodes, total and direction; and the questions that it raises at first.
 FILES = {
     "gravity": (text(gravity()), TRADE, []),
-    "gravity with an unknown word": (text(gravity("x_ij")), TRADE, []),
+    "gravity with an unknown word": (text(gravity("x_ij")), TRADE, ["outcome"]),
     "gravity by year": (
         text(
             pd.concat([gravity("comercio").assign(year=year) for year in (1990, 1994)]).sort_values(
@@ -99,7 +99,7 @@ FILES = {
             )
         ),
         (N, round(2 * FLOW.sum(), 6), True),
-        ["wave"],
+        ["outcome", "wave"],
     ),
     "codes beside names": (
         text(
@@ -120,7 +120,11 @@ FILES = {
         ["directed"],
     ),
     "contacts by the clock": (bare(CLOCK + 1_300_000_000, A + 1, B + 1), CONTACTS, ["directed"]),
-    "contacts in a few rounds": (bare(CLOCK // 4000 + 1, A + 1, B + 1), CONTACTS, ["directed"]),
+    "contacts in a few rounds": (
+        bare(CLOCK // 4000 + 1, A + 1, B + 1),
+        CONTACTS,
+        ["sender", "directed"],
+    ),
     "contacts with a header": (
         text({"t": CLOCK, "i": A, "j": B, "DateTime": DAYS}, "\t"),
         CONTACTS,
