@@ -44,7 +44,7 @@ def _guesses(main: Table, given: Options, guess: Guess, network: NetworkRecord) 
     rivals = [
         each.value for each in readings if each.weight > LIKELY and each.value != settled.outcome
     ]
-    if rivals and "outcome" not in asked:
+    if rivals:
         yield (
             f'"{settled.outcome}" {columns.GUESSED} {listing(rivals, 3)}. The option outcome '
             "changes that."

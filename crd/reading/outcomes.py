@@ -55,7 +55,9 @@ def _is_constant(column: Numbers) -> bool:
 
 
 def _is_time(column: Numbers) -> bool:
-    if names.has_word(column.name, names.TIME_WORDS) or traits.are_stamps(column.values):
+    # "t2012" holds the counts at a time, and not the time.
+    named = names.has_word(column.name, names.TIME_WORDS) and not column.name[-1].isdigit()
+    if named or traits.are_stamps(column.values):
         return True
     return len(column.values) > 4 and traits.are_years(column.values)
 

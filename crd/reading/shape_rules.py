@@ -34,7 +34,9 @@ def square_matrix(case: Case) -> Reading | None:
     down, across = matrix_ids(case.table)
     if len(down) != len(across) and set(down).isdisjoint(across):
         return None
-    return Reading("matrix", STATED + CLEAR * (not set(down).isdisjoint(across)), "A matrix")
+    if set(down).isdisjoint(across):
+        return Reading("matrix", CLEAR, "A matrix: the rows send to the columns")
+    return Reading("matrix", STATED + CLEAR, "A matrix")
 
 
 def cross_table(case: Case) -> Reading | None:
@@ -77,6 +79,7 @@ def sightings_by_individual(case: Case) -> Reading | None:
     across = [label(name) for name in table.cells.columns[first:]]
     likely = (
         first != 1
+        or names.has_word(table.cells.columns[0], names.SIGHTING_WORDS)
         or sightings.names_sightings(rows)
         or names.has_word(table.name, names.SIGHTING_WORDS)
         or not case.known.isdisjoint(across)

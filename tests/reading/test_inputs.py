@@ -67,7 +67,8 @@ def test_a_good_file_gives_the_reference_fit(file, nodes, km, formula, case, not
     network = crd.read_network(INPUTS / file, nodes=nodes and INPUTS / nodes, pairs=pairs)
     result = crd.fit(formula, network)
     matches(result, case)
-    assert notice in " ".join(result.notices) if notice else result.notices == ()
+    assert notice in " ".join(result.notices) if notice else network.notices == ()
+    assert network.questions == ()
 
 
 @pytest.mark.parametrize(
@@ -127,7 +128,8 @@ def test_a_good_file_passes_through_the_data_pages_logic(file, nodes, km, formul
     draft = Draft(*(tuple(open_file(INPUTS / name) for name in names) for names in slots))
     analysis = draft.analysis()
     assert "sender(size)" in analysis.fit().params
-    matches(replace(analysis, formula=formula).fit(), case)
+    assert (analysis.vcov, draft.questions) == ("guarded", [])
+    matches(replace(analysis, formula=formula, vcov="exchangeable").fit(), case)
 
 
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
@@ -136,7 +138,7 @@ def test_a_template_is_read_as_its_own_shape(shape):
         (File("counts.csv", shape.template.encode()),), (File("nodes.csv", NODE_TEMPLATE.encode()),)
     )
     assert draft.guesses.shape == shape.name
-    assert draft.analysis().fit().n_dyads == 12
+    assert draft.network.n_dyads == (6 if shape.name.startswith("sighting") else 12)
 
 
 def test_choosing_the_receivers_column_as_the_sender_swaps_the_two():
