@@ -7,7 +7,7 @@ from crd.ui import navigation, network_views, panels, sidebar
 navigation.require_frame()
 analysis = sidebar.sidebar()
 sidebar.header("Network")
-analysis = network_views.drawable(analysis)
+analysis = panels.drawable(analysis)
 
 panels.graph_controls(analysis, list(st.columns(3, gap="medium")))
 network_views.graph(analysis)

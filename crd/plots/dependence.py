@@ -175,7 +175,7 @@ def eta_bars(
         reach += [*intervals["lower"].dropna(), *intervals["upper"].dropna()]
     span = (max(reach) - min(reach)) or 1
     labels = [style.wrapped(_row_words(name, sides), 20) for name in names]
-    least = 60 + 25 * several + len(names) * max(style.row_height(labels), 15 * len(shifts))
+    least = 60 + 25 * several + len(names) * max(style.row_height(labels), 18 * len(shifts))
     return style.figure(
         traces,
         max(height or 90 + len(names) * max(42, 15 * len(shifts)), least),

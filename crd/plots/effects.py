@@ -133,7 +133,6 @@ def effects_by_wave(result: Result, term: str, *, alpha: float = 0.05) -> go.Fig
     ]
     clear = (table["lower"] > 0) | (table["upper"] < 0)
     label = dict(zip(record.terms, record.labels, strict=True)).get(term, term)
-    step = -(-len(table) // 12)
     return style.figure(
         [
             style.scatter(x, table["estimate"], "lines", line={"color": style.GREY, "width": 1}),
@@ -144,14 +143,11 @@ def effects_by_wave(result: Result, term: str, *, alpha: float = 0.05) -> go.Fig
         style.subset_note(subset_of(record)),
         xaxis=style.axis(
             text(capitalised(record.naming.column(waves.column)), 40),
-            tickvals=x[::step].tolist(),
-            ticktext=[text(wave, 16) for wave in table["wave"][::step]],
-            range=[-0.5, len(x) - 0.5],
-            showgrid=False,
+            **style.columns_axis(table["wave"].tolist()),
         ),
         yaxis=style.axis(
             f"{style.wrapped(label, 36, 2)}<br>Coefficient, with {percent(1 - alpha)} interval",
-            rangemode="tozero",
+            range=style.padded(min(table["lower"].min(), 0), max(table["upper"].max(), 0)),
         ),
         shapes=[style.rule("y", 0)],
     )

@@ -99,7 +99,7 @@ def coefficients(
     if scale == "ratio":
         xaxis = style.log_axis(title, window or reach)
     else:
-        xaxis = style.axis(title) | ({} if window is None else {"range": _padded(*window)})
+        xaxis = style.axis(title) | ({} if window is None else {"range": style.padded(*window)})
     names = [style.wrapped(labels[term]) for term in place]
     row = max(style.row_height(names), 14 + 8 * len(tables))
     return style.figure(
@@ -111,10 +111,6 @@ def coefficients(
         margin=style.margin_for(names),
         shapes=[style.rule("x", null)],
     )
-
-
-def _padded(low: float, high: float) -> list[float]:
-    return [low - 0.04 * (high - low), high + 0.04 * (high - low)]
 
 
 def _interval_marks(
@@ -142,7 +138,7 @@ def _beyond(
 ) -> list[Trace]:
     """An arrow wherever an interval leaves the axis, and the numbers of an estimate beyond it."""
     there, back = (np.log, np.exp) if scale == "ratio" else (np.asarray, np.asarray)
-    edges = back(_padded(*there(window)))
+    edges = back(style.padded(*there(window)))
     traces = []
     for bound, outward, inner, edge in zip(("lower", "upper"), (-1, 1), window, edges, strict=True):
         cut = outward * (table[bound].to_numpy() - edge) > 0
@@ -172,6 +168,11 @@ def _beyond(
     return traces
 
 
+def _value_text(value: str | float) -> str:
+    """A whole number stands in full, since it may be a year."""
+    return value if isinstance(value, str) else number(value) if value % 1 else f"{value:.0f}"
+
+
 def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure:
     """The expected count along one covariate, with the others at their averages.
 
@@ -182,7 +183,7 @@ def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure
     table, record = result.predict(along, alpha), result_record(result)
     design = design_of(record, "Expected counts")
     mean, lower, upper = (table[name].to_numpy() for name in ("mean", "lower", "upper"))
-    values = [value if isinstance(value, str) else f"{value:.3g}" for value in table["value"]]
+    values = list(map(_value_text, table["value"]))
     hover = [
         f"{text(value)}: {number(m)} ({interval(low, high)})"
         for value, m, low, high in zip(values, mean, lower, upper, strict=True)
@@ -191,12 +192,7 @@ def predictions(result: Result, along: str, *, alpha: float = 0.05) -> go.Figure
     xaxis = style.axis(text(capitalised(name), 60))
     if len(table) <= 2 or isinstance(table["value"].iloc[0], str):
         x = np.arange(len(table))
-        xaxis |= {
-            "tickvals": x.tolist(),
-            "ticktext": [text(value, 20) for value in values],
-            "range": [-0.5, len(x) - 0.5],
-            "showgrid": False,
-        }
+        xaxis |= style.columns_axis(values)
         traces = [
             style.segments((x, x), (lower, upper), style.ACCENT),
             style.scatter(x, mean, hover=hover, marker={"color": style.ACCENT, "size": 10}),

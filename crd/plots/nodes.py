@@ -129,12 +129,18 @@ def _diameters(shown: Scene, name: str, values: Vector, height: int) -> Vector:
 
 def _size_keys(shown: Scene, name: str, height: int) -> Iterator[Trace]:
     values, ends = shown.ties.measure(name), np.unique(shown.span(name))
-    # Plotly draws no marker in a legend larger than 16 pixels, so only the ratio is kept.
+    # Plotly's legend has no marker over 16 pixels, so it keeps the ratio. A saved one has `meta`.
     sizes = _diameters(shown, name, ends, height)
-    for value, size in zip(ends, sizes * min(1, 16 / sizes.max()), strict=True):
+    for value, size in zip(ends, sizes.tolist(), strict=True):
         words = amount(value) if columns.is_numeric(values) else values.cat.categories[int(value)]
-        marker = {"size": float(size), "color": style.NODE_FILL, "line": OUTLINE}
-        yield style.key(f"{shown.title(name)}: {text(words, 16)}", marker=marker)
+        marker = {
+            "size": size * min(1, 16 / sizes.max()),
+            "color": style.NODE_FILL,
+            "line": OUTLINE,
+        }
+        yield style.key(
+            f"{shown.title(name)}: {text(words, 16)}", marker=marker, meta={"size": size}
+        )
 
 
 def _effects(shown: Scene, name: str, result: Result | None) -> pd.Series:

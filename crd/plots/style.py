@@ -254,6 +254,21 @@ def rows_axis(labels: Sequence[str], **more: Any) -> dict[str, Any]:
     )
 
 
+def columns_axis(names: Sequence[object], most: int = 24) -> dict[str, Any]:
+    """Categories from left to right at 0, 1, …. Of many, every second or third is named."""
+    step = -(-len(names) // most)
+    return {
+        "tickvals": list(range(0, len(names), step)),
+        "ticktext": [text(name, 20) for name in names[::step]],
+        "range": [-0.5, len(names) - 0.5],
+        "showgrid": False,
+    }
+
+
+def padded(low: float, high: float) -> list[float]:
+    return [low - 0.04 * (high - low), high + 0.04 * (high - low)]
+
+
 def log_axis(title: str, values: Any) -> dict[str, Any]:
     """A logarithmic axis whose ticks are written out in full."""
     logs = np.log10(np.asarray(values, dtype=float))

@@ -20,6 +20,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
+from matplotlib.lines import Line2D
 
 from crd.errors import CrdError, choose
 from crd.plots.style import INK
@@ -145,8 +146,7 @@ def _set_axis(axes: Axes, name: str, described: dict[str, Any]) -> None:
     if "range" in described:
         set_limits(np.power(10.0, described["range"]) if logarithmic else described["range"])
     elif described.get("rangemode") == "tozero":
-        low, high = axis.get_view_interval()
-        set_limits(min(low, 0), max(high, 0))
+        set_limits(0)
     axis.set_visible(described.get("visible", True))
     axis.set_label_text(plain(described.get("title", {}).get("text", "")))
     axis.set_tick_params(which="both", length=0, labelcolor=INK)
@@ -157,6 +157,9 @@ def _set_axis(axes: Axes, name: str, described: dict[str, Any]) -> None:
 def _legend(canvas: Figure, keys: list[tuple[Any, str]]) -> None:
     """Above the panels, in as few rows as fit. The figure grows by its height."""
     handles, labels = zip(*keys, strict=True)
+    # Each entry has room for the largest marker, in units of the text's size.
+    sizes = [each.get_markersize() for each in handles if isinstance(each, Line2D)]
+    room = max(sizes, default=0) / matplotlib.rcParams["font.size"]
     for rows in range(1, len(keys) + 1):
         legend = canvas.legend(
             handles,
@@ -164,10 +167,11 @@ def _legend(canvas: Figure, keys: list[tuple[Any, str]]) -> None:
             loc="outside upper left",
             ncols=-(-len(keys) // rows),
             frameon=False,
-            handlelength=1.6,
+            handlelength=max(room, 1.6),
             columnspacing=1.2,
             handletextpad=0.5,
-            labelspacing=0.7,
+            labelspacing=max(0.8 * room - 0.6, 0.5),
+            borderpad=max(room / 2 - 0.3, 0.4),
         )
         # Set afterwards, or Matplotlib would hide a name that starts with "_".
         for each, label in zip(legend.get_texts(), labels, strict=True):

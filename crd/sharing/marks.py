@@ -63,7 +63,7 @@ class Pen:
         if "markers" in mode and trace["marker"].get("symbol") == "arrow":
             self._arrowheads(x, y, trace["marker"])
         elif "markers" in mode:
-            drawn = self._markers(x, y, trace["marker"])
+            drawn = self._markers(x, y, trace["marker"] | trace.get("meta", {}))
         if "text" in mode:
             self._texts(x, y, trace)
         return drawn

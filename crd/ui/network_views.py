@@ -1,29 +1,17 @@
 """The parts of the Network page."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from crd import plots
-from crd.errors import CrdError
 from crd.network.ties import nodes_per_cell
 from crd.plots import descriptive
 from crd.plots.descriptive import MOST_PARTNERS, MOST_POINTS
+from crd.plots.layout import LABELLED_UP_TO
 from crd.sharing import views
 from crd.sharing.analysis import Analysis
 from crd.ui import panels, show, state
 
 GRAPH_HEIGHT = 540
-
-
-def drawable(analysis: Analysis) -> Analysis:
-    """A subset that cannot be read does not hide the network."""
-    try:
-        views.scene_of(analysis)
-    except CrdError as cause:
-        show.error(f"The figures show the whole network, and not the subset. {cause}")
-        return replace(analysis, where=None)
-    return analysis
 
 
 def graph(analysis: Analysis) -> None:
@@ -53,11 +41,14 @@ def matrix(analysis: Analysis) -> None:
     )
     with right:
         panels.wave_slider(analysis, "matrix_wave")
-    down, across = (nodes_per_cell(len(each)) for each in shown.whole.axes(order))
+    rows, columns = map(len, shown.whole.axes(order))
+    down, across = nodes_per_cell(rows), nodes_per_cell(columns)
+    # A little taller, if every row can then be named.
+    height = max(520, 13 * rows + 110) if rows <= LABELLED_UP_TO else 520
     under = "The palest cells are zeros, and a darker blue is a larger count."
     under += f" Each cell is the mean over {down} × {across} nodes." * (down * across > 1)
     show.figure(
-        plots.matrix(analysis.network, order=order, **views.showing(analysis)),
+        plots.matrix(analysis.network, order=order, height=height, **views.showing(analysis)),
         "Matrix",
         lambda: descriptive.matrix_table(shown, order),
         under,

@@ -2,14 +2,16 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import streamlit as st
 
 from crd import plots
 from crd.formula import picking
 from crd.formula.design import Design
-from crd.formula.expressions import Term, term_text
+from crd.formula.expressions import term_text
 from crd.plots.dependence import lasting_rows
 from crd.results.face import Result, result_record
+from crd.results.rates import equal_rates_test
 from crd.results.record import design_of
 from crd.sharing import views
 from crd.sharing.analysis import Analysis, alpha
@@ -26,7 +28,7 @@ def questions(analysis: Analysis, result: Result) -> None:
         show.heading("Did the rate change?")
         with show.explained():
             _rate(analysis, result, design)
-        show.section("How much of the dependence lasts?")
+        show.heading("How much of the dependence lasts?")
         show.table(
             lasting_rows(result),
             "Lasting dependence",
@@ -37,8 +39,7 @@ def questions(analysis: Analysis, result: Result) -> None:
         _effects(analysis, result, design)
 
 
-def _verdict(result: Result, term: Term, level: float, what: str) -> str:
-    test = result.wald_test(term_text(term))
+def _verdict(test: pd.Series, level: float, what: str) -> str:
     clear = "clear" if test["p_value"] < level else "no clear"
     return f"There is {clear} evidence that {what} (joint test: {p_phrase(test['p_value'])})."
 
@@ -47,18 +48,13 @@ def _rate(analysis: Analysis, result: Result, design: Design) -> None:
     formula, wave = design.formula, picking.wave_term(design.formula, analysis.network, ())
     if formula.absorbed:
         show.notice("Each node has a term of its own in each wave, and these take up the rate.")
-    elif wave is None or not formula.intercept:
-        show.caption("To tell, the model needs an intercept and a term for each wave.")
-        st.button("Add these terms", on_click=_add_waves)
+    elif wave is None:
+        show.caption("To tell, the model needs a term for each wave.")
+        st.button("Add a term for each wave", on_click=_add_waves)
     else:
         level, along = alpha(analysis), str(wave[0])
-        verdict = _verdict(result, wave, level, "the rate differs between waves")
-        if views.changing_effects(result):
-            verdict += (
-                " This tests the dyads whose changing covariates are 0 or at their baseline. For "
-                "all dyads, let no effect change."
-            )
-        show.paragraph(verdict)
+        test = equal_rates_test(result_record(result), along)
+        show.paragraph(_verdict(test, level, "the rate differs between waves, other things equal"))
         show.figure(
             plots.predictions(result, along, alpha=level),
             "Rate by wave",
@@ -74,7 +70,7 @@ def _add_waves() -> None:
     chosen = [picker.options[label] for label in picker.chosen]
     # The intercept's interaction with the wave is the wave's own term.
     terms = dict.fromkeys(picking.with_by_wave(formula, network, [*chosen, ()]).terms)
-    state.change(formula=str(replace(formula, terms=tuple(terms), intercept=True)))
+    state.change(formula=str(replace(formula, terms=tuple(terms))))
 
 
 def _effects(analysis: Analysis, result: Result, design: Design) -> None:
@@ -100,7 +96,7 @@ def _effects(analysis: Analysis, result: Result, design: Design) -> None:
         if crossed := picking.wave_term(formula, network, picker.options[label]):
             with show.explained():
                 what = f"the effect of “{label}” differs between waves"
-                show.paragraph(_verdict(result, crossed, level, what))
+                show.paragraph(_verdict(result.wald_test(term_text(crossed)), level, what))
     stems = list(views.changing_effects(result))
     for at, term in enumerate(stems[:MOST_FIGURES]):
         with show.explained():

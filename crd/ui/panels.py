@@ -22,11 +22,12 @@ from crd.ui import show, state
 
 UPPER_HEIGHT = 305
 LOWER_HEIGHT = 240
+SLIDER_HEIGHT = 70
 MOST_FINDINGS = 5
 # The smallest network in the coverage benchmark.
 FEWEST_NODES_STUDIED = 15
 MOST_OPEN_NOTICES = 2
-ALL_WAVES = "All"
+ALL_WAVES = "All waves"
 
 
 def graph_controls(analysis: Analysis, places: list | None = None) -> None:
@@ -84,9 +85,22 @@ def colouring_fit(analysis: Analysis) -> Result | None:
         return None
 
 
+def drawable(analysis: Analysis, with_cause: bool = True) -> Analysis:
+    """A subset that cannot be taken does not hide the network."""
+    try:
+        views.scene_of(analysis)
+    except CrdError as cause:
+        why = f" {cause}" * with_cause
+        show.notice(f"This is the whole network: the subset cannot be taken.{why}", "warning")
+        return replace(analysis, where=None)
+    return analysis
+
+
 def graph(analysis: Analysis) -> None:
     with show.heading_with_options("Network"):
         graph_controls(analysis)
+    # The fit, beside it, fails for the same cause and gives it.
+    analysis = drawable(analysis, with_cause=False)
     with show.explained():
         fit = colouring_fit(analysis)
         show.figure(
@@ -166,9 +180,10 @@ def term_names(result: Result) -> dict[str, str]:
 def coefficients(analysis: Analysis, result: Result) -> None:
     with _coefficients_heading(analysis):
         _coefficient_options(analysis, result)
+    height = UPPER_HEIGHT + SLIDER_HEIGHT * result_record(result).structure.has_waves
     with show.explained():
         show.figure(
-            views.coefficients(analysis, result, UPPER_HEIGHT),
+            views.coefficients(analysis, result, height),
             "Coefficient intervals",
             under=views.coefficients_caption(analysis, result),
         )

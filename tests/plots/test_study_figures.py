@@ -10,7 +10,9 @@ import pytest
 import crd
 from crd import plots
 from crd.plots import style
-from tests.support import AWKWARD, STUDIES, STUDY_REFERENCE, close, random_network
+from crd.results.face import result_record
+from crd.results.rates import equal_rates_test
+from tests.support import AWKWARD, STUDIES, STUDY_REFERENCE, close, random_network, study_fit
 
 FEMALES = "sender(sex) == 'f' and receiver(sex) == 'f'"
 ANIMALS = pd.read_csv(STUDIES / "troop_animals.csv", index_col=0)
@@ -18,14 +20,8 @@ MOVES = pd.read_csv(STUDIES / "moves.csv")
 
 
 def study(case):
-    given = STUDY_REFERENCE[case]
-    options = {
-        name: STUDIES / value if name in ("nodes", "receivers") else value
-        for name, value in given["read"].items()
-    }
-    network = crd.read_network(STUDIES.parent / given["data"], **options)
-    model = {name: given.get(name) for name in ("exposure", "where")}
-    return network, crd.fit(given["formula"], network, vcov="guarded", **model)
+    result = study_fit(case).with_vcov("guarded")
+    return crd.Network(result_record(result).design.network), result
 
 
 def places(graph):
@@ -134,6 +130,14 @@ def test_an_effect_by_wave_is_the_term_plus_its_interaction():
     close(points.y, [params[2], params[2] + params[-1]])
     with pytest.raises(crd.CrdError, match="does not cross"):
         plots.effects_by_wave(result, "receiver(rank)")
+
+
+def test_the_test_of_the_rate_is_at_average_covariates_whatever_their_origin():
+    network, plain = study("moves")
+    close(equal_rates_test(result_record(plain), "C(year)"), plain.wald_test("C(year)"))
+    centred = crd.fit("movers ~ scale(km) * C(year)", network)
+    shifted = crd.fit("movers ~ I(km + 500) * C(year)", network)
+    close(equal_rates_test(result_record(shifted), "C(year)"), centred.wald_test("C(year)"))
 
 
 def test_two_sides_that_share_ids_stay_apart():
