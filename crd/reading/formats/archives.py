@@ -24,14 +24,17 @@ def is_tar(content: bytes) -> bool:
     return content[257:262] == b"ustar"
 
 
+def _part(content: bytes, member: tarfile.TarInfo) -> bytes:
+    return content[member.offset_data : member.offset_data + member.size]
+
+
 def _members(file: File) -> Iterator[tuple[str, Callable[[], bytes]]]:
     """Nothing is written to disk, so a member's path cannot lead anywhere."""
     if is_tar(file.content):
         with tarfile.open(fileobj=io.BytesIO(file.content), mode="r:") as tar:
             for member in tar:
                 if member.isfile() and not member.issparse():
-                    place = slice(member.offset_data, member.offset_data + member.size)
-                    yield member.name, partial(file.content.__getitem__, place)
+                    yield member.name, partial(_part, file.content, member)
         return
     archive = open_archive(file.content, file.name)
     for entry in archive.infolist():
@@ -62,9 +65,9 @@ def read(file: File, read_member: Callable[[File], list[Table]]) -> list[Table]:
             refusals.append((len(content), name, error))
         largest = max(largest, len(content))
     # The largest file is likely to be the network, and no other must take its place.
-    for length, _, error in refusals:
+    for length, _, refusal in refusals:
         if length == largest or not tables:
-            raise error
+            raise refusal
     if not tables:
         raise CrdError(
             f"{file.name} is an archive with no table in it"

@@ -174,15 +174,16 @@ def _in_two_modes(graph: Graph, source: str) -> Graph:
         graph = replace(graph, nodes=others, second_mode=marked[1])
     if graph.second_mode is None:
         return graph
-    back = graph.second_mode[graph.sender]
-    if (back == graph.second_mode[graph.receiver]).any():
+    second = graph.second_mode
+    back = second[graph.sender]
+    if (back == second[graph.receiver]).any():
         graph = _noted(graph, source, "it declares two modes, but has ties within one of them.")
         return replace(graph, second_mode=None)
     if graph.directed and back.any() and not back.all():
         graph = _noted(graph, source, "its ties run both ways between its two modes.")
         return replace(graph, second_mode=None)
     if graph.directed and back.all():
-        return replace(graph, second_mode=~graph.second_mode, both_ways=None)
+        return replace(graph, second_mode=~second, both_ways=None)
     return replace(
         graph,
         sender=np.where(back, graph.receiver, graph.sender),

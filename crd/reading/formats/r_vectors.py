@@ -153,9 +153,7 @@ def sparse_matrix(matrix: RObject, source: str) -> np.ndarray:
     check_matrix(height, width, source)
     limits.check_dyads(height * width - min(height, width))
     if layout[2] in "CRT":
-        runs = (
-            np.repeat(np.arange(len(slots["p"]) - 1), _run_lengths(slots)) if "p" in slots else None
-        )
+        runs = _runs(slots)
         values = np.zeros((height, width))
         np.add.at(values, (slots.get("i", runs), slots.get("j", runs)), slots.get("x", 1))
     else:
@@ -166,5 +164,7 @@ def sparse_matrix(matrix: RObject, source: str) -> np.ndarray:
     return values
 
 
-def _run_lengths(slots: dict[str, np.ndarray]) -> np.ndarray:
-    return np.diff(np.clip(slots["p"], 0, len(slots.get("i", slots.get("j", ())))))
+def _runs(slots: dict[str, np.ndarray]) -> np.ndarray:
+    """The column, or row, of each entry, where `p` holds only where each one starts."""
+    n_entries = len(slots.get("i", slots.get("j", ())))
+    return np.searchsorted(slots.get("p", []), np.arange(n_entries), side="right") - 1
