@@ -44,6 +44,7 @@ class Visit:
             self.draft.main
             or self.draft.nodes
             or self.draft.pairs
+            or self.draft.receivers
             or self.analysis.kept
             or any(
                 each.dataset not in DATASETS or any(own_words(each).values())

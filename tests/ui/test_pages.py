@@ -1,59 +1,81 @@
-"""Every page with every example, link and interval method, through Streamlit's own test runner."""
+"""Every page with every example, link, method and kind of study, through Streamlit's runner."""
 
 import io
 import itertools
+import re
 from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import crd
 from crd.datasets.catalogue import DATASETS
 from crd.estimation.covariances import METHODS
 from crd.estimation.links import LINKS
+from crd.estimation.structures import STRUCTURES
+from crd.network.face import network_record
 from crd.sharing.analysis import of_example
 from crd.ui import state
 from crd.ui.controls import in_app_words
-from crd.ui.navigation import PAGES, UNEXPECTED
-from tests.support import ROOT, example_file, random_network
+from crd.ui.navigation import PAGES
+from tests.support import example_file, random_network
+from tests.ui.runner import shown, start, visit
+from tests.ui.studies import STUDY_MODELS, study
 
 WITH_ANALYSIS = ["analysis", "network", "diagnostics", "compare", "share", "simulation_lab"]
 
 
-def start(analysis=None, **address):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    if analysis:
-        app.session_state["visit"] = state.Visit(analysis)
-        app.session_state["lab_design"] = "My network"
-    app.query_params.update(address)
-    return app.run()
+def every_pair(*factors):
+    """Few combinations, among which any two values of any two factors meet."""
+
+    def pairs(row):
+        return set(itertools.combinations(enumerate(row), 2))
+
+    rows = {row: pairs(row) for row in itertools.product(*factors)}
+    unmet, chosen = set().union(*rows.values()), []
+    while unmet:
+        chosen.append(max(rows, key=lambda row: len(rows[row] & unmet)))
+        unmet -= rows[chosen[-1]]
+    return chosen
 
 
-def shown(app):
-    assert not app.exception
-    text = " ".join(
-        each.proto.body for each in app.get("html") if not each.proto.body.startswith("<style")
-    )
-    assert UNEXPECTED not in text
-    return text
+GRID = every_pair(DATASETS, LINKS, METHODS, WITH_ANALYSIS)
 
 
-def visit(app, page):
-    return shown(app.switch_page(f"pages/{page}.py").run())
+def with_a_kept_fit(analysis):
+    flat = replace(analysis, formula=f"{analysis.formula.partition('~')[0]} ~ 1")
+    return replace(analysis, kept={"Flat": flat})
+
+
+def assert_sound(text, *context):
+    assert 'role="alert"' not in text, (*context, text[text.find('role="alert"') :][:300])
+    assert not re.search(r"\b(nan|inf|None)\b", text), context
 
 
 @pytest.mark.parametrize("name", DATASETS)
-@pytest.mark.parametrize("link", LINKS)
-def test_every_page_works_for_every_example_link_and_method(name, link):
+def test_every_page_works_for_every_example_link_and_method(name):
     example_file(name)
-    base = replace(of_example(name), link=link)
-    app = start(replace(base, kept={"Flat": replace(base, formula=f"{base.network.outcome} ~ 1")}))
-    for method, page in itertools.product(METHODS, WITH_ANALYSIS):
-        current = app.session_state["visit"]
-        current.analysis = replace(current.analysis, vcov=method)
+    base = of_example(name)
+    app = start(base)
+    for _, link, method, page in (row for row in GRID if row[0] == name):
+        chosen = with_a_kept_fit(replace(base, link=link, vcov=method))
+        app.session_state["visit"].analysis = chosen
+        assert_sound(visit(app, page), link, method, page)
+
+
+def test_the_studies_have_every_structure():
+    found = {network_record(study(name).network).structure for name in STUDY_MODELS}
+    assert {each.name for each in found} == set(STRUCTURES)
+
+
+@pytest.mark.parametrize("name", STUDY_MODELS)
+@pytest.mark.parametrize("variant", ["subset", "absorbed"])
+def test_every_page_works_for_every_structure_with_a_subset_and_with_node_terms(name, variant):
+    app = start(with_a_kept_fit(study(name, variant)))
+    for page in WITH_ANALYSIS:
         text = visit(app, page)
-        assert 'role="alert"' not in text, (method, page, text[text.find('role="alert"') :][:300])
-        assert "nan" not in text.replace("dominance", "").replace("Dominance", "")
+        assert_sound(text, page)
+        if variant == "subset" and page != "simulation_lab":
+            assert STUDY_MODELS[name].subset_words in re.search("</h1>(.*?)</p>", text)[1], page
 
 
 @pytest.mark.parametrize("name", ["village", "karate"])
@@ -86,10 +108,7 @@ def test_switching_data_sets_leaves_nothing_stale_and_loses_nothing():
     app = start(replace(of_example("village"), link="logistic", ceiling=200.0, colour="pigs"))
     app.sidebar.selectbox[0].set_value("karate").run()
     assert "Sender" not in shown(app)
-    assert [each.label for each in app.sidebar.multiselect] == [
-        "Node covariates",
-        "Pair covariates",
-    ]
+    assert [each.label for each in app.sidebar.multiselect] == ["Pair covariates"]
     assert (
         app.sidebar.selectbox[0].set_value("village").run().session_state["visit"].analysis.ceiling
         == 200
@@ -104,13 +123,13 @@ def test_a_links_invalid_choices_are_named_and_its_formula_is_never_run():
     assert "does not exist" in shown(start(data="atlantis"))
 
 
-def test_conflicts_opens_on_adjusted_and_the_papers_intervals_offer_the_way_back():
+def test_intervals_that_disagree_with_guarded_ones_offer_the_switch():
     example_file("conflicts")
-    assert "opens with adjusted intervals" in shown(start(data="conflicts"))
     app = start(data="conflicts", vcov="exchangeable")
     assert "79%" in shown(app)
-    next(each for each in app.button if each.label == "Use adjusted intervals").click().run()
-    assert app.session_state["visit"].analysis.vcov == "adjusted"
+    next(each for each in app.button if each.label == "Use guarded intervals").click().run()
+    assert app.session_state["visit"].analysis.vcov == "guarded"
+    assert "Use guarded intervals" not in [each.label for each in app.button]
 
 
 def test_a_large_network_is_fitted_once_and_slow_work_waits_for_a_click(monkeypatch):
