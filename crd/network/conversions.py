@@ -10,6 +10,7 @@ from crd.network import columns, dates
 # A few dates written as text may well be meant as categories, such as the days of a survey.
 MOST_DATED_CATEGORIES = 12
 _CLOCK = re.compile(r"(\d+ days? )?\d+:[0-5]\d:[0-5]\d(\.\d+)?")
+_NUMBER_LIKE = re.compile(r"[-+$€£]?\d[\d.,:' ]*%?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,11 @@ def _column(given: pd.Series) -> tuple[pd.Series, str, bool]:
         spans = pd.to_timedelta(texts).array.take(codes, allow_fill=True)
         return _hours(pd.Series(spans, given.index), is_time=True)
     if not dated:
-        return column, "", False
+        words = (
+            f'text such as "{texts[0]}", so each value is a category. To use it as numbers, '
+            "write plain ones, as in 1234.5"
+        )
+        return column, words if all(map(_NUMBER_LIKE.fullmatch, texts)) else "", False
     found = dates.readings(texts.tolist())
     if len(found) == 1:
         return _days(pd.Series(found[0].array.take(codes, allow_fill=True), given.index))

@@ -62,13 +62,13 @@ def from_edges(
 
     kinds = rules.kind_columns(rows, spoken_for)
     layer = interview.settle("layer", lambda: rules.a_few_repeated_words(rows, kinds))
-    if not (rows.events or layer or kinds or _is_dated_log(rows)):
+    if rows.n_partnerless and not (rows.events or layer or kinds or _is_dated_log(rows)):
         _require_both_ends(rows)
     request = Request(nodes, receivers, node_id, sides, directed, absent, period)
     network, over = placed(rows, request, interview, [str(layer)] if layer else kinds[:1])
 
     network = within_groups(without_the_absent(_with_two_ends(network, rows)))
-    summing = Summing(rows.events, (*over, *kinds), str(layer) if layer else None)
+    summing = Summing(rows.has_repeats, rows.events, (*over, *kinds), str(layer) if layer else None)
     network = _one_row_each(network, summing, absent)
     if "two_mode" not in interview.open:
         network = _with_direction_notice(network)
@@ -141,10 +141,11 @@ def _require_both_ends(rows: Listing) -> None:
 
 def _with_two_ends(network: NetworkRecord, rows: Listing) -> NetworkRecord:
     """Leave out the rows with no partner, and the self-loops."""
-    blank = blank_in([end.codes for end in rows.ends])
-    if blank.any():
+    if rows.n_partnerless:
         lacking = " or ".join(end.column for end in rows.ends if (end.codes < 0).any())
-        network = noted(network, f"{counted(int(blank.sum()), 'row')} with no {lacking} left out.")
+        network = noted(
+            network, f"{counted(rows.n_partnerless, 'row')} with no {lacking} left out."
+        )
         network = with_rows(network, ~blank_in([network.sender, network.receiver]))
     loops = network.sender == network.receiver
     if loops.any():

@@ -16,6 +16,7 @@ from crd.network.record import NetworkRecord, place
 from crd.network.rows import (
     blank_in,
     crossed,
+    distinct,
     noted,
     presence,
     slots,
@@ -107,14 +108,13 @@ def with_qualified_ids(
 
 def qualified_end(end: End, group: pd.Series) -> End:
     of_row = group.cat.codes.to_numpy()
-    codes, _ = pd.factorize(crossed(of_row + 1, end.codes))
-    firsts = np.unique(codes, return_index=True)[1]
+    firsts, codes = distinct(crossed(of_row + 1, end.codes))
     texts = [
         qualified(group.iloc[row], end.labels[end.codes[row]]) if end.codes[row] >= 0 else None
         for row in firsts
     ]
-    distinct = end_of(pd.Series(texts, dtype=object))
-    return End(end.column, distinct.codes[codes], distinct.labels)
+    named = end_of(pd.Series(texts, dtype=object))
+    return End(end.column, named.codes[codes], named.labels)
 
 
 def node_attribute(network: NetworkRecord, name: str) -> pd.Series:

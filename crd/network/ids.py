@@ -21,6 +21,8 @@ def tidy_text(value: object) -> str:
 
 def label(value: Any) -> str:
     """The id that a cell stands for; empty for a blank cell."""
+    if type(value) is int:
+        return str(value)
     if not isinstance(value, str) and pd.isna(value) is True:
         return ""
     text = tidy_text(value)
@@ -30,7 +32,16 @@ def label(value: Any) -> str:
 
 def factorize(column: Any) -> tuple[Codes, list[str]]:
     """A code for each row, and the label of each code. Labels may repeat, and may be empty."""
-    codes, values = pd.factorize(pd.Series(column), use_na_sentinel=False)
+    cells = pd.Series(column, copy=False)
+    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind == "i" and len(cells):
+        numbers = cells.to_numpy()
+        # Small whole numbers need no hashing.
+        if numbers.min() >= 0 and numbers.max() < len(numbers):
+            seen = np.zeros(int(numbers.max()) + 1, dtype=bool)
+            seen[numbers] = True
+            codes = numbers if seen.all() else (np.cumsum(seen) - 1)[numbers]
+            return codes, list(map(str, np.flatnonzero(seen).tolist()))
+    codes, values = pd.factorize(cells, use_na_sentinel=False)
     return codes, [label(value) for value in values]
 
 

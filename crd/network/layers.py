@@ -10,7 +10,7 @@ from crd.errors import counted, listing
 from crd.network import columns
 from crd.network.record import NetworkRecord, counts
 from crd.network.repeats import varying_columns, without_varying
-from crd.network.rows import cell_numbers, noted, with_rows
+from crd.network.rows import cell_numbers, distinct, noted, with_rows
 from crd.network.study import Layers
 
 UNSPECIFIED = "unspecified"
@@ -33,7 +33,7 @@ def spread(network: NetworkRecord, layer: str, unlisted: float) -> NetworkRecord
     """One row for each dyad. A kind that has no row in it counts as `unlisted`."""
     y, kinds = counts(network), network.columns[layer]
     network = replace(network, columns=network.columns.drop(columns=layer))
-    _, first, of_row = np.unique(cell_numbers(network), return_index=True, return_inverse=True)
+    first, of_row = distinct(cell_numbers(network))
     labels = kinds.cat.categories.tolist()
     limits.check_cells(len(first), len(labels) + len(network.pair_columns))
     table = np.full((len(labels), len(first)), unlisted)

@@ -11,7 +11,7 @@ from crd.estimation.arrays import Codes, Mask, Vector
 from crd.estimation.lazy import lazy
 from crd.network import columns, ids, vocabulary
 from crd.network.conversions import Converted, converted
-from crd.network.rows import blank_in, crossed, n_distinct
+from crd.network.rows import blank_in, crossed, distinct, n_distinct, rows_with
 
 # In a dated log, a dyad stands on less than this share of the dates; in a panel, on more.
 FILLED = 0.25
@@ -58,6 +58,14 @@ class Listing:
     def n_dyads(self) -> int:
         return n_distinct(self.dyads)
 
+    @lazy
+    def _leader(self) -> Codes:
+        return rows_with(self.dyads, self.dyads)
+
+    @property
+    def n_partnerless(self) -> int:
+        return len(self.values) - len(self.dyads)
+
     @property
     def has_repeats(self) -> bool:
         return self.n_dyads < len(self.dyads)
@@ -83,12 +91,12 @@ class Listing:
         """A number for each joined row's dyad together with its values in these columns."""
         keys = self.dyads
         for name in names:
-            keys = pd.factorize(crossed(keys, self.codes(name)))[0]
+            keys = distinct(crossed(keys, self.codes(name)))[1]
         return keys
 
     def varies(self, name: str) -> bool:
         """Whether a column differs between the rows of some dyad."""
-        return self.has_repeats and n_distinct(crossed(self.dyads, self.codes(name))) > self.n_dyads
+        return self.has_repeats and bool(((codes := self.codes(name)) != codes[self._leader]).any())
 
     def is_time(self, name: str) -> bool:
         column = self.values[name]

@@ -137,10 +137,11 @@ def _on_nodes(
 
 def _positions(rows: Listing, end: End, nodes: Roster, title: str) -> Codes:
     """Each row's node. Who stands only in rows with no partner need not be in the table."""
-    partnered = np.zeros(len(end.labels), dtype=bool)
-    partnered[end.codes[rows.joined]] = True
-    positions([end.labels[at] for at in np.flatnonzero(partnered)], nodes.ids, title)
-    return np.append(nodes.ids.get_indexer(end.labels), -1).astype(np.int32)[end.codes]
+    found = nodes.ids.get_indexer(end.labels)
+    if found.min(initial=0) < 0:
+        partnered = np.unique(end.codes[rows.joined])
+        positions([end.labels[at] for at in partnered], nodes.ids, title)
+    return np.append(found, -1).astype(np.int32)[end.codes]
 
 
 def _require_two_each(rosters: list[Roster], names: tuple[str, str]) -> None:

@@ -172,7 +172,6 @@ def content_hash(network: NetworkRecord) -> str:
         network.notices,
         network.summed,
         network.questions,
-        network.members,
         network.layers,
         network.sides,
         groups and (groups.column, groups.labels),

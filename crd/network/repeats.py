@@ -11,6 +11,7 @@ from crd.network.rows import (
     cell_numbers,
     crossed,
     differs,
+    distinct,
     n_distinct,
     noted,
     rows_with,
@@ -25,6 +26,8 @@ MIRRORED = 0.6
 class Summing:
     """Which rows of a dyad may be added up."""
 
+    # Whether any dyad stands twice in the same direction.
+    has_repeats: bool
     events: bool = False
     # Columns, such as a date, that explain why a dyad has several rows.
     over: tuple[str, ...] = ()
@@ -40,7 +43,8 @@ class Summing:
 
 def merge_repeats(network: NetworkRecord, summing: Summing) -> NetworkRecord:
     """Add up a dyad's rows. In an undirected network, then fold the two directions into one."""
-    network = _merged(network, summing)
+    if summing.has_repeats:
+        network = _merged(network, summing)
     if network.structure.directed:
         return network
     ends = network.sender, network.receiver
@@ -60,7 +64,7 @@ def merge_repeats(network: NetworkRecord, summing: Summing) -> NetworkRecord:
 
 def _dyads(network: NetworkRecord, summing: Summing) -> tuple[Codes, Codes, list[str]]:
     """Each dyad's first row, each row's dyad, and the columns that differ within a dyad."""
-    _, first, of_row = np.unique(summing.cells(network), return_index=True, return_inverse=True)
+    first, of_row = distinct(summing.cells(network))
     leader = first[of_row]
     varying = varying_columns(network, leader)
     if varying and not (summing.events or summing.layer or set(varying) & set(summing.over)):

@@ -68,7 +68,9 @@ def slots(network: NetworkRecord, end: Codes) -> Codes:
 def cell_numbers(network: NetworkRecord, reverse: bool = False) -> Codes:
     """A number for each row's dyad and wave."""
     first, second = (network.sender, network.receiver)[:: -1 if reverse else 1]
-    return slots(network, first).astype(np.intp) * network.n_nodes + second
+    numbers = np.multiply(slots(network, first), network.n_nodes, dtype=np.intp)
+    numbers += second
+    return numbers
 
 
 def rows_with(keys: Codes, wanted: Codes) -> Codes:
@@ -96,9 +98,23 @@ def n_distinct(keys: Codes) -> int:
     return int(np.count_nonzero(marks))
 
 
+def distinct(keys: Codes) -> tuple[Codes, Codes]:
+    """The first row of each key, in the order of the keys; and each row's position among those."""
+    span = int(keys.max(initial=0)) + 1
+    if span > SPARSEST * len(keys):
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    first = np.full(span, -1, dtype=np.int32)
+    first[keys[::-1]] = np.arange(len(keys), dtype=np.int32)[::-1]
+    used = first >= 0
+    return first[used], (np.cumsum(used, dtype=np.int32) - 1)[keys]
+
+
 def crossed(keys: Codes, codes: Codes) -> Codes:
     """A number for each combination of a key and a code, which may be −1."""
-    return keys.astype(np.intp) * (int(codes.max(initial=0)) + 2) + codes + 1
+    numbers = np.multiply(keys, int(codes.max(initial=0)) + 2, dtype=np.intp)
+    numbers += codes
+    numbers += 1
+    return numbers
 
 
 def differs(column: pd.Series, leader: Codes) -> Mask:

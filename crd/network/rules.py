@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from crd.errors import counted, joined, listing
-from crd.estimation.arrays import Codes
+from crd.estimation.arrays import Codes, Mask, Vector
 from crd.network import columns, vocabulary
 from crd.network.groups import (
     COMPONENTS,
@@ -20,7 +20,7 @@ from crd.network.nodes import NodeList
 from crd.network.questions import Question, question
 from crd.network.record import NetworkRecord
 from crd.network.roster import time_column
-from crd.network.rows import crossed, n_distinct, slots
+from crd.network.rows import blank_in, crossed, n_distinct, slots
 from crd.network.waves import PRESENT, cut, sightings
 
 # A column with more words than this is a list of kinds only if its name says so.
@@ -63,14 +63,14 @@ def counts_per_period(
     for name in rows.times:
         codes = rows.codes(name)
         n_waves = n_distinct(codes + 1)
-        once_each = n_distinct(crossed(keys, codes)) >= 0.99 * len(keys) > n_series
         filled = len(keys) / (n_series * n_waves)
         if vocabulary.names_period(name) or columns.are_years(_sample(rows, name)):
             panel = not rows.events or filled > FILLED
         else:
             panel = not rows.events and filled > FILLED and len(keys) >= 6 * n_waves
+        panel = panel and n_distinct(crossed(keys, codes)) >= 0.99 * len(keys) > n_series
         in_nodes = any(time_column(each, [name]) for each in lists if each is not None)
-        if name not in apart and codes.min() >= 0 and (in_nodes or (once_each and panel)):
+        if name not in apart and codes.min() >= 0 and (in_nodes or panel):
             fitting.append((n_waves, name))
     if not fitting:
         return None
@@ -85,7 +85,7 @@ def counts_per_period(
     )
 
 
-def _sample(rows: Listing, name: str) -> np.ndarray:
+def _sample(rows: Listing, name: str) -> Vector:
     values = columns.numbers(rows.values[name].iloc[:5000])
     return values[~np.isnan(values)]
 
@@ -157,13 +157,13 @@ def numbered_within_groups(rows: Listing, lists: list[NodeList | None]) -> Quest
 def ties_stay_apart(network: NetworkRecord, absent: str) -> Question | None:
     """Ask about groups, where pairs that may not exist would count as zeros."""
     y = columns.numbers(network.columns[network.outcome])
-    if absent == "missing" and not (y == 0).any():
+    moving = network.waves is not None and network.waves.nodes is not None
+    if (absent == "missing" and not (y == 0).any()) or (not moving and _plainly_joined(network, y)):
         return None
     tied = tied_rows(network)
     first, second = network.sender[tied], network.receiver[tied]
     root = components(first, second, network.n_nodes)
     size = np.bincount(root)
-    moving = network.waves is not None and network.waves.nodes is not None
     if np.count_nonzero(size > 1) < 2 and not moving:
         return None
     if absent == "missing" and not (root[network.sender] != root[network.receiver])[y == 0].any():
@@ -171,6 +171,14 @@ def ties_stay_apart(network: NetworkRecord, absent: str) -> Question | None:
     pairs = crossed(np.minimum(first, second), np.maximum(first, second))
     n_pairs = n_distinct(pairs)
     return _no_tie_joins_the_values(network, n_pairs) or _large_parts(size, n_pairs)
+
+
+def _plainly_joined(network: NetworkRecord, y: Vector) -> bool:
+    """Whether a sample of the rows already connects all nodes, which spares reading the rest."""
+    some = slice(None, None, network.n_dyads // (50 * network.n_nodes + 1) | 1)
+    first, second = network.sender[some], network.receiver[some]
+    tied = (y[some] > 0) & ~blank_in([first, second])
+    return not components(first[tied], second[tied], network.n_nodes).any()
 
 
 def _no_tie_joins_the_values(network: NetworkRecord, n_pairs: int) -> Question | None:
@@ -241,7 +249,7 @@ def _large_parts(size: Codes, n_pairs: int) -> Question | None:
     )
 
 
-def unseen_in_some_wave(network: NetworkRecord, unstated: np.ndarray) -> Question | None:
+def unseen_in_some_wave(network: NetworkRecord, unstated: Mask) -> Question | None:
     """Among the nodes `unstated`, one that stands in no row of some wave."""
     assert network.waves is not None
     seen = sightings(network)

@@ -1,6 +1,5 @@
 """A network's counts as tables to look at: ties, node totals and the matrix."""
 
-import hashlib
 from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -145,12 +144,6 @@ class Ties:
         sends = nodes < self.sides.n_senders
         return nodes[sends], nodes[~sends]
 
-    def matrix(self, order: str | None = None) -> pd.DataFrame:
-        down, across = self.axes(order)
-        return binned_matrix(
-            self.sender, self.receiver, self.y, self.nodes.index, down, self.structure, across
-        )
-
     @lazy
     def both_directions(self) -> pd.DataFrame:
         """How many pairs have each combination of larger and smaller count."""
@@ -187,24 +180,18 @@ class Ties:
 
 
 # Kept only as long as the network is, so an upload's ties leave with its visitor.
-_KNOWN: WeakKeyDictionary[NetworkRecord, dict[tuple[Any, ...], Ties]] = WeakKeyDictionary()
-MOST_KEPT = 32
+_KNOWN: WeakKeyDictionary[NetworkRecord, dict[tuple[str, int | None], Ties]] = WeakKeyDictionary()
 
 
-def ties(
-    of: Network, outcome: str | None = None, wave: object = None, rows: Mask | None = None
-) -> Ties:
-    """The counts in one wave, or summed over all. `rows` marks a subset of the network's rows."""
+def ties(of: Network, outcome: str | None = None, wave: object = None) -> Ties:
+    """The counts in the wave with that label, or summed over all waves."""
     network = network_record(of)
     name = pair_column(network, outcome or network.outcome)
     at = None if wave is None else _wave_number(network, wave)
-    key = name, at, None if rows is None else hashlib.sha256(np.packbits(rows).data).digest()
     known = _KNOWN.setdefault(network, {})
-    found = known.pop(key, None) or _gathered(network, name, at, rows)
-    for stale in list(known)[: 1 - MOST_KEPT]:
-        known.pop(stale, None)
-    known[key] = found
-    return found
+    if (name, at) not in known:
+        known[name, at] = _gathered(network, name, at)
+    return known[name, at]
 
 
 def _wave_number(network: NetworkRecord, wave: object) -> int:
@@ -213,14 +200,14 @@ def _wave_number(network: NetworkRecord, wave: object) -> int:
     return choose({text: at for at, text in enumerate(network.waves.labels)}, label(wave), "wave")
 
 
-def _gathered(network: NetworkRecord, name: str, at: int | None, rows: Mask | None) -> Ties:
+def _gathered(network: NetworkRecord, name: str, at: int | None) -> Ties:
     y, waves, n = counts(network, name), network.waves, network.n_nodes
     nodes, groups, present = (
         network.nodes,
         network.groups,
         np.asarray(presence(network).any(axis=0)),
     )
-    keep = ~np.isnan(y) if rows is None else rows & ~np.isnan(y)
+    keep = ~np.isnan(y)
     if waves is not None and at is not None:
         keep, present = keep & (waves.of_row == at), waves.present[at]
         if waves.nodes is not None:
@@ -232,8 +219,6 @@ def _gathered(network: NetworkRecord, name: str, at: int | None, rows: Mask | No
         of_row, cells = pd.factorize(sender.astype(np.intp) * n + receiver)
         sender, receiver = (end.astype(np.int32) for end in np.divmod(cells, n))
         y = np.bincount(of_row, y).astype(float)
-    if rows is not None:
-        present = np.bincount(np.append(sender, receiver), minlength=n) > 0
     labels = () if waves is None else waves.labels
     return Ties(
         *(name, nodes, network.structure.base, sender, receiver, y, present),
