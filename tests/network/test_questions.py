@@ -61,7 +61,9 @@ def test_an_unanswered_panel_is_summed_and_says_that_its_waves_are_unequal():
 
 @pytest.mark.parametrize("times", [["dry", "wet"], ["2024-01-01", "2024-02-01", "2024-03-01"]])
 def test_flows_for_each_period_and_kind_raise_wave_and_layer(times):
-    rows = pd.concat(complete(IDS, when=time, goods=kind) for time in times for kind in ("oil", "tin"))
+    rows = pd.concat(
+        complete(IDS, when=time, goods=kind) for time in times for kind in ("oil", "tin")
+    )
     rows = rows.assign(flow=rows.pop("n") / 7)
     assert asked(Network.from_edges(rows)) == {"layer": "goods", "wave": "when"}
     close(Network.from_edges(rows, accept=True).to_edges()["flow"].sum(), rows["flow"].sum())
@@ -77,7 +79,12 @@ def test_a_node_with_no_tie_in_a_wave_raises_present(scale, answer, n_dyads):
 
 
 def test_a_list_in_which_nobody_sends_and_receives_raises_two_mode():
-    rows = table("pollination", index_col=0).stack().reset_index().set_axis(["bee", "flower", "n"], axis=1)
+    rows = (
+        table("pollination", index_col=0)
+        .stack()
+        .reset_index()
+        .set_axis(["bee", "flower", "n"], axis=1)
+    )
     network = Network.from_edges(rows, "bee", "flower")
     assert (asked(network), network.n_dyads) == ({"two_mode": True}, 35 * 34)
     options = {"nodes": table("pollination_insects")}
@@ -95,7 +102,9 @@ def test_a_matrix_of_different_things_names_the_option(n_rows):
 
 
 def test_a_misspelt_label_is_not_accepted_as_two_modes():
-    counts = pd.DataFrame(np.ones((4, 4)), ["Ash", "Elm", "Oak", "Yew"], ["Ash", "Elm", "Oak", "Yeww"])
+    counts = pd.DataFrame(
+        np.ones((4, 4)), ["Ash", "Elm", "Oak", "Yew"], ["Ash", "Elm", "Oak", "Yeww"]
+    )
     with pytest.raises(crd.CrdError, match='closest is "Yeww"'):
         Network.from_matrix(counts, accept=True)
 
@@ -126,7 +135,9 @@ def test_an_example_raises_no_question(name):
 def test_missing_pairs_without_any_zero_get_a_warning():
     rows = complete(IDS)[3:]
     assert "every true zero" in said(Network.from_edges(rows, absent="missing"))
-    assert "true zero" not in said(Network.from_edges(rows.assign(n=rows["n"] - 1), absent="missing"))
+    assert "true zero" not in said(
+        Network.from_edges(rows.assign(n=rows["n"] - 1), absent="missing")
+    )
 
 
 STEPS = np.arange(132) % 40

@@ -124,7 +124,9 @@ def test_a_log_gives_the_dyads_and_counts_of_the_literal_construction(
         return (*ends, year) if waves else tuple(ends)
 
     for name in ("count", "x", "y") if layered else ("count",):
-        tally = Counter(key(i[1], j[1], year) for i, j, year, kind in acts if name in (kind, "count"))
+        tally = Counter(
+            key(i[1], j[1], year) for i, j, year, kind in acts if name in (kind, "count")
+        )
         expected = {key(i[1], j[1], year): tally[key(i[1], j[1], year)] for i, j, year in possible}
         found = values(network, name, *["year"] * bool(waves))
         assert {key(*(*k, None)[:3]): count for k, count in found.items()} == expected
@@ -182,7 +184,9 @@ def test_the_same_names_in_two_groups_are_not_made_two_nodes():
 
 
 def test_a_node_of_no_known_group_is_left_out_with_a_notice():
-    network = Network.from_edges(TWO_TROOPS, nodes=pd.DataFrame({"id": [*"zabcdefgh"]}), groups="troop")
+    network = Network.from_edges(
+        TWO_TROOPS, nodes=pd.DataFrame({"id": [*"zabcdefgh"]}), groups="troop"
+    )
     assert (list(network.nodes["troop"]), network.n_dyads) == ([*"ppppqqqq"], 24)
     assert 'no known troop ("z") left out' in said(network)
 
@@ -195,7 +199,9 @@ def test_unconnected_parts_give_the_troops():
 
 def test_many_small_groups_take_no_square_array():
     group = np.repeat(np.arange(1500), 4)
-    rows = pd.DataFrame({"sender": np.arange(6000), "receiver": 4 * group + np.tile([1, 2, 3, 0], 1500)})
+    rows = pd.DataFrame(
+        {"sender": np.arange(6000), "receiver": 4 * group + np.tile([1, 2, 3, 0], 1500)}
+    )
     tracemalloc.start()
     network = Network.from_edges(rows.assign(n=2, village=group), groups="village")
     found = ties(network).both_directions
@@ -225,7 +231,9 @@ def test_a_log_is_counted_and_its_minutes_are_summed_on_request():
 
 
 def test_a_kind_never_takes_the_name_of_a_column():
-    rows = pd.concat(complete("abcd", k, kind=kind, km=2.0) for k, kind in enumerate(["km", "7", None]))
+    rows = pd.concat(
+        complete("abcd", k, kind=kind, km=2.0) for k, kind in enumerate(["km", "7", None])
+    )
     network = Network.from_edges(rows, layer="kind")
     assert set(network.pair_columns) == {"kind_km", "kind_7", "unspecified", "n", "km"}
     assert list(values(network, "kind_km").values()) == list(rows["n"][:12])
@@ -234,13 +242,17 @@ def test_a_kind_never_takes_the_name_of_a_column():
 
 def test_an_unlisted_kind_is_missing_where_unlisted_pairs_are():
     rows = pd.concat([complete("abcd", kind="x"), complete("abc", kind="y")])
-    zero, missing = (Network.from_edges(rows, layer="kind", absent=each) for each in ("zero", "missing"))
+    zero, missing = (
+        Network.from_edges(rows, layer="kind", absent=each) for each in ("zero", "missing")
+    )
     assert values(zero, "y")["a", "d"] == 0
     assert np.isnan(values(missing, "y")["a", "d"])
 
 
 def test_each_kind_of_an_undirected_list_is_mirrored_on_its_own():
-    once = pd.concat(complete("abcd", k, kind=kind) for k, kind in enumerate("xy")).query("sender < receiver")
+    once = pd.concat(complete("abcd", k, kind=kind) for k, kind in enumerate("xy")).query(
+        "sender < receiver"
+    )
     twice = pd.concat([once, once.rename(columns={"sender": "receiver", "receiver": "sender"})])
     one, other = (Network.from_edges(each, layer="kind", directed=False) for each in (once, twice))
     assert values(one, "y") == values(other, "y")
@@ -260,7 +272,11 @@ def waves_of(days, **options):
         (["01/02/2024", "03/04/2023"], "year", ("2023", "2024")),
         (["3 Sept 2024", "31 March 2024"], "quarter", ("2024-Q1", "2024-Q3")),
         ([20240131, 20240201], "month", ("2024-01", "2024-02")),
-        (pd.to_datetime(["2024-01-31 23:30", "2024-02-01 00:30"]).tz_localize("Asia/Tokyo"), "day", ("2024-01-31", "2024-02-01")),
+        (
+            pd.to_datetime(["2024-01-31 23:30", "2024-02-01 00:30"]).tz_localize("Asia/Tokyo"),
+            "day",
+            ("2024-01-31", "2024-02-01"),
+        ),
         (["wave 10", "wave 9"], None, ("wave 9", "wave 10")),
         (["post", "pre"], None, ("pre", "post")),
         (["Apr", "Jan"], None, ("Jan", "Apr")),
@@ -332,9 +348,11 @@ def test_a_pair_matrix_of_two_modes_is_rectangular(form):
 def test_two_sides_may_share_their_ids():
     counts = np.arange(9).reshape(3, 3)
     network = Network.from_matrix(
-        counts, nodes=pd.DataFrame({"a": [1, 2, 3]}), receivers=pd.DataFrame({"b": [*"xyz"]})
+        counts, nodes=pd.DataFrame({"a": [1, 2, 3]}), receivers=pd.DataFrame({"b": [4, 5, 6]})
     )
-    assert values(network, "count") == {(str(i + 1), str(j + 1)): 3 * i + j for i, j in np.ndindex(3, 3)}
+    assert values(network, "count") == {
+        (str(i + 1), str(j + 1)): 3 * i + j for i, j in np.ndindex(3, 3)
+    }
     assert (list(network.nodes), list(network.receivers)) == (["a"], ["b"])
     assert ties(network).of_node("1", 1)["count"].to_dict() == {"3": 6, "2": 3}
     assert network.to_networkx().number_of_nodes() == 6
@@ -344,7 +362,11 @@ def test_one_node_table_may_describe_both_sides():
     rows = edges(("a", "x", 1), ("b", "x", 2), ("b", "y", 3))
     nodes = pd.DataFrame({"id": [*"abcxy"], "type": [*"sssrr"], "age": [1, 2, 3, None, None]})
     network = Network.from_edges(rows, nodes=nodes, two_mode=True)
-    assert (list(network.nodes.index), list(network.receivers), network.n_dyads) == ([*"abc"], ["type"], 6)
+    assert (list(network.nodes.index), list(network.receivers), network.n_dyads) == (
+        [*"abc"],
+        ["type"],
+        6,
+    )
 
 
 def test_ties_are_summed_over_waves_or_taken_from_one():
@@ -357,7 +379,10 @@ def test_ties_are_summed_over_waves_or_taken_from_one():
 
 
 def test_a_network_is_described_in_the_users_words():
-    assert describe(troops(**TROOPS), "groom") == "36 nodes in 3 troops; 404 dyads; 1,016 acts of groom"
+    assert (
+        describe(troops(**TROOPS), "groom")
+        == "36 nodes in 3 troops; 404 dyads; 1,016 acts of groom"
+    )
     assert describe(moves(wave="year")) == "16 nodes; 240 dyads over 4 years; 2,877 movers"
     assert describe(pollination()).startswith("24 insects and 11 plants; 264 dyads")
 
@@ -365,4 +390,6 @@ def test_a_network_is_described_in_the_users_words():
 def test_a_change_in_a_later_wave_changes_the_fingerprint():
     places = table("moves_places")
     other = places.assign(size=places["size"] + (places["year"] == 2022))
-    assert len({fingerprint(moves(nodes=each, wave="year")) for each in (places, places, other)}) == 2
+    assert (
+        len({fingerprint(moves(nodes=each, wave="year")) for each in (places, places, other)}) == 2
+    )

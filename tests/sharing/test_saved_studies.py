@@ -62,7 +62,10 @@ def test_a_study_reopens_to_the_same_data_and_numbers(name):
     again = sharing.load(File("a.crd", saved_bytes(analysis)))
     assert fingerprint(again.network) == fingerprint(network)
     assert again.network.to_edges().equals(network.to_edges())
-    assert (again.network.questions, network_record(again.network).members) == (network.questions, "animals")
+    assert (again.network.questions, network_record(again.network).members) == (
+        network.questions,
+        "animals",
+    )
     assert again.fit().tidy().equals(analysis.fit().tidy())
 
 
