@@ -1,5 +1,6 @@
 """The command line. Results go to standard output; notices and progress to standard error."""
 
+import gc
 import sys
 from collections.abc import Iterable
 from importlib import import_module
@@ -32,6 +33,8 @@ def __getattr__(name: str) -> typer.Typer:
 
 
 def main() -> None:
+    # What is imported lives to the end. Searching it for garbage takes a sixth of a short command.
+    gc.freeze()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors=SPELL_OUT)  # type: ignore[union-attr]
     try:

@@ -19,7 +19,7 @@ def term_defaults(result: Result) -> dict[str, str]:
 
 
 def column_defaults(result: Result) -> dict[str, str]:
-    """The columns that the terms and the exposure read, less those that are a coefficient by themselves."""
+    """The columns that the terms and the exposure read, less those that are a coefficient."""
     design, taken = design_of(result_record(result), "Labels"), term_defaults(result)
     expressions = (*design.formula.factors, *(design.effort.terms if design.effort else ()))
     names = [name for each in expressions for name in sorted(each.names)]

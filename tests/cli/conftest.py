@@ -1,3 +1,4 @@
+import gc
 import sys
 
 import pytest
@@ -15,4 +16,5 @@ def run(monkeypatch, capsys, tmp_path):
             cli.main()
         return ended.value.code, *capsys.readouterr()
 
-    return call
+    yield call
+    gc.unfreeze()

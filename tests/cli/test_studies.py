@@ -18,10 +18,10 @@ TROOPS = [STUDIES / "troop_log.csv", "--nodes", STUDIES / "troop_animals.csv"]
 MOVES = [STUDIES / "moves.csv", "--nodes", STUDIES / "moves_places.csv"]
 POLLINATION = [STUDIES / "pollination.csv", "--nodes", STUDIES / "pollination_insects.csv"]
 HEAVY = {
-    *("plotly", "matplotlib", "pydantic", "joblib", "rich", "pooch", "streamlit", "networkx"),
+    *("plotly", "matplotlib", "joblib", "rich", "pooch", "streamlit", "networkx"),
     *("jinja2", "docx", "xlsxwriter", "rdata", "pyreadstat", "python_calamine", "requests"),
-    *("charset_normalizer", "pyarrow.parquet", "scipy.stats", "scipy.optimize"),
-    *("crd.simulation", "crd.diagnostics", "crd.plots"),
+    *("pyarrow.parquet", "scipy.stats", "scipy.optimize"),
+    *("crd.simulation", "crd.diagnostics", "crd.plots", "crd.sharing.schema", "formulaic"),
 }
 
 
