@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from crd.datasets import download, loaders
+from crd.datasets import download, loaders, studies
 from crd.datasets.download import Source
 from crd.errors import choose
 from crd.network.face import Network
@@ -14,6 +14,7 @@ PAPER_FORMULA = (
     "gifts ~ sender(game) + sender(fish) + sender(pigs) + receiver(game) + receiver(fish) "
     "+ receiver(pigs) + weak_kin + log_distance + association"
 )
+_SIMULATED = "Simulated by crd; not real data"
 _AMEN = ("pdhoff/amen", "aa6ca84d0452bddda093e7c12f3f6d9374d9aff8")
 
 
@@ -32,6 +33,8 @@ class Dataset:
     exposure: str | None = None
     vcov: str = "exchangeable"
     opens_on: str = "guarded"
+    # What ships in data/, the counts first.
+    files: tuple[str, ...] = ()
 
 
 DATASETS = {
@@ -60,12 +63,13 @@ DATASETS = {
             "Simulated village",
             "Gifts among 25 invented households, drawn from the model with known "
             "coefficients and η.",
-            "Simulated by crd; not real data",
+            _SIMULATED,
             "households",
             PAPER_FORMULA,
             loaders.village,
             exposure="exposure",
             opens_on="exchangeable",
+            files=("village_edges.csv", "village_nodes.csv"),
         ),
         Dataset(
             "sheep",
@@ -108,6 +112,44 @@ DATASETS = {
             "contexts ~ same(club)",
             loaders.karate,
         ),
+        Dataset(
+            "monkeys",
+            "Simulated monkey troops",
+            "A field log of grooming, threats and play among 45 invented monkeys in four troops, "
+            "some watched longer than others.",
+            _SIMULATED,
+            "monkeys",
+            "groom ~ same(matriline) + receiver(rank) + absdiff(age) + troop",
+            studies.monkeys,
+            exposure="total(hours)",
+            vcov="guarded",
+            files=studies.MONKEYS,
+        ),
+        Dataset(
+            "towns",
+            "Simulated moves over time",
+            "People who moved among 20 invented towns in each of five years. Five towns join "
+            "in the third.",
+            _SIMULATED,
+            "towns",
+            "movers ~ sender(log(population)) + receiver(log(population)) "
+            "+ receiver(unemployment) + log(km) + C(year)",
+            studies.towns,
+            vcov="guarded",
+            files=studies.TOWNS,
+        ),
+        Dataset(
+            "meadow",
+            "Simulated meadow",
+            "Visits by 32 invented kinds of insect to 16 kinds of plant. The network has two "
+            "modes.",
+            _SIMULATED,
+            "species",
+            "visits ~ sender(size) + receiver(log(flowers)) + absdiff(peak_week)",
+            studies.meadow,
+            vcov="guarded",
+            files=studies.MEADOW,
+        ),
     )
 }
 
@@ -117,7 +159,7 @@ def names() -> tuple[str, ...]:
 
     Examples
     --------
-    >>> crd.datasets.names()
+    >>> crd.datasets.names()[:5]
     ('food_sharing', 'village', 'sheep', 'conflicts', 'karate')
     """
     return tuple(DATASETS)

@@ -1,9 +1,8 @@
-"""The simulator behind `village`. `python -m crd.simulation.village` writes its two files again."""
+"""The simulator behind `village`."""
 
 import numpy as np
 import pandas as pd
 
-from crd import locations
 from crd.datasets.catalogue import PAPER_FORMULA
 from crd.formula.design import build_design
 from crd.network.face import Network
@@ -62,10 +61,3 @@ def simulate() -> tuple[pd.DataFrame, pd.DataFrame]:
     mean = edges["exposure"] * np.exp(X @ TRUE_PARAMS)
     edges["gifts"] = rng.poisson(mean * LogNormal(TRUE_ETA).draw(rng, dyads))
     return edges, nodes
-
-
-if __name__ == "__main__":
-    for part, table in zip(("edges", "nodes"), simulate(), strict=True):
-        table.to_csv(
-            locations.DATA_FOLDER / f"village_{part}.csv", index=False, lineterminator="\n"
-        )

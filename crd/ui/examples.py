@@ -4,9 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from crd.datasets.catalogue import DATASETS, fetch
+from crd import locations
+from crd.datasets.catalogue import DATASETS, Dataset, fetch
 from crd.errors import CrdError
 from crd.ui import address, navigation, show, state
+
+CARDS_IN_A_ROW = 4
 
 
 def download_button(name: str, label: str, **more: Any) -> bool:
@@ -43,23 +46,42 @@ def offer(name: str, why: str, label: str) -> None:
         st.rerun()
 
 
-def gallery() -> None:
-    failures = st.container()
-    for column, dataset in zip(
-        st.columns(len(DATASETS), border=True), DATASETS.values(), strict=True
+def _files_button(dataset: Dataset) -> None:
+    with st.popover("Files", type="tertiary", help="Its CSV files, to try an upload with."):
+        for file in dataset.files:
+            # The names are our own, and hold no Markdown.
+            show.download(file, (locations.DATA_FOLDER / file).read_bytes, file, type="tertiary")
+
+
+def _card(dataset: Dataset) -> bool:
+    """True once the data set has been opened."""
+    show.heading(dataset.title)
+    show.paragraph(dataset.description)
+    show.caption(dataset.credit)
+    with (
+        st.container(height="stretch", vertical_alignment="bottom"),
+        st.container(
+            horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"
+        ),
     ):
-        with column:
-            show.heading(dataset.title)
-            show.paragraph(dataset.description)
-            show.caption(dataset.credit)
-            with st.container(height="stretch", vertical_alignment="bottom"):
-                if not state.at_hand(dataset.name):
-                    opened = download_button(dataset.name, "Download and open")
-                elif opened := st.button(
-                    "Open", key=f"open_{dataset.name}", help="Go to its analysis."
-                ):
-                    state.open_dataset(dataset.name)
-        if opened:
-            st.switch_page(navigation.page("analysis"))
+        if not state.at_hand(dataset.name):
+            return download_button(dataset.name, "Download and open")
+        if opened := st.button("Open", key=f"open_{dataset.name}", help="Go to its analysis."):
+            state.open_dataset(dataset.name)
+        if dataset.files:
+            _files_button(dataset)
+    return opened
+
+
+def gallery() -> None:
+    failures, datasets = st.container(), list(DATASETS.values())
+    for start in range(0, len(datasets), CARDS_IN_A_ROW):
+        for column, dataset in zip(
+            st.columns(CARDS_IN_A_ROW, border=True), datasets[start:], strict=False
+        ):
+            with column:
+                opened = _card(dataset)
+            if opened:
+                st.switch_page(navigation.page("analysis"))
     with failures:
         download_failure()
