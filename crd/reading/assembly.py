@@ -95,7 +95,7 @@ def _built(material: Material, plan: Plan, told: Options) -> NetworkRecord:
             *plan.guess.notices,
             *nodes.notices,
             *network.notices,
-            *doubts(main, told, plan.guess, network),
+            *doubts(main, told, options, network),
         ),
         questions=(
             *plan.guess.questions,

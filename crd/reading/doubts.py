@@ -12,11 +12,11 @@ from crd.reading.options import Options
 from crd.reading.outcomes import CONSTANT, outcome_readings
 from crd.reading.table import Table
 from crd.reading.values import is_missing, is_number
-from crd.reading.weighing import LIKELY, Guess
+from crd.reading.weighing import LIKELY
 
 
-def doubts(main: Table, given: Options, guess: Guess, network: NetworkRecord) -> Iterator[str]:
-    yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, guess, network))
+def doubts(main: Table, given: Options, settled: Options, network: NetworkRecord) -> Iterator[str]:
+    yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, settled, network))
     yield from _look_alikes(network)
     words = [each for each in network.nodes.index if not is_number(each)]
     among_numbers = 5 * len(words) <= 2 * network.n_nodes
@@ -28,8 +28,9 @@ def doubts(main: Table, given: Options, guess: Guess, network: NetworkRecord) ->
         )
 
 
-def _guesses(main: Table, given: Options, guess: Guess, network: NetworkRecord) -> Iterator[str]:
-    settled, asked = guess.options, {each.option for each in guess.questions}
+def _guesses(
+    main: Table, given: Options, settled: Options, network: NetworkRecord
+) -> Iterator[str]:
     if settled.shape not in ("edges", "events"):
         return
     ends = (str(settled.sender), str(settled.receiver))
@@ -51,7 +52,7 @@ def _guesses(main: Table, given: Options, guess: Guess, network: NetworkRecord) 
         )
     if any(each.value == settled.outcome and each.evidence.endswith(CONSTANT) for each in readings):
         yield f'"{settled.outcome}" is taken as the counts, though it {CONSTANT}'
-    if network.summed and not (given.shape or "shape" in asked or network.layers or network.waves):
+    if network.summed and not (given.shape or network.layers or network.waves):
         yield (
             f'"{settled.outcome}" is taken as a count. If each row is one event, choose the '
             'shape "events".'

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from crd.errors import CrdError, suggestion
@@ -12,7 +13,7 @@ from crd.reading import names, traits
 from crd.reading.options import Options
 from crd.reading.table import Table
 from crd.reading.values import is_number
-from crd.reading.weighing import CLEAR, LIKELY, POSSIBLE, STATED
+from crd.reading.weighing import CLEAR, CLOSE, LIKELY, POSSIBLE, STATED
 
 SEARCHED_COLUMNS = 16
 
@@ -37,13 +38,8 @@ def column_named(table: Table, name: str) -> str:
     return found
 
 
-def find_ends(table: Table) -> tuple[str, str] | None:
-    """The likeliest two columns that hold one set of nodes."""
-    return next((each.columns for each in possible_ends(table, Options()) if each.one_mode), None)
-
-
 def possible_ends(table: Table, options: Options) -> list[Ends]:
-    """Every pair of columns that could be the ends and agrees with the options, the best first."""
+    """The likeliest pair of columns that agrees with the options, and then its close rivals."""
     sender, receiver = _named(table, options)
     if sender and receiver:
         return [Ends(sender, receiver, STATED)]
@@ -56,6 +52,8 @@ def possible_ends(table: Table, options: Options) -> list[Ends]:
         agreeing, sender, receiver = found, None, None
     distinct: list[Ends] = []
     for each in sorted(agreeing, key=lambda ends: -ends.weight)[:6]:
+        if distinct and each.weight < distinct[0].weight - CLOSE:
+            break
         if not any(_say_the_same(ids, each, better) for better in distinct):
             distinct.append(each)
     return [_in_order(each, sender, receiver) for each in distinct]
@@ -106,6 +104,7 @@ def _sharing_ids(table: Table, ids: dict[str, pd.Series]) -> Iterator[Ends]:
     """Senders and receivers are drawn from one set of ids, and are seldom the same in a row."""
     held = {name: set(column) - {""} for name, column in ids.items()}
     twins = {(one, other) for one, other, _ in names.twins(ids, names.SIDES)}
+    fractional = {name for name in ids if traits.holds_fractions(held[name])}
     order = list(ids)
     for one, other in itertools.combinations(order, 2):
         shared, either = held[one] & held[other], held[one] | held[other]
@@ -114,11 +113,12 @@ def _sharing_ids(table: Table, ids: dict[str, pd.Series]) -> Iterator[Ends]:
         )
         leading, adjacent = [one, other] == order[:2], order.index(other) == order.index(one) + 1
         overlap = 3 * len(shared) >= min(len(held[one]), len(held[other])) > 0
-        if not (overlap or (paired and adjacent)) or traits.holds_fractions(either):
+        if not (overlap or (paired and adjacent)) or not fractional.isdisjoint((one, other)):
             continue
         if not (table.has_header or (adjacent and order.index(one) < 3)):
             continue
-        share, equal = len(shared) / max(len(either), 1), (ids[one] == ids[other]).mean()
+        share = len(shared) / max(len(either), 1)
+        equal = np.mean(ids[one].to_numpy() == ids[other].to_numpy())
         weight = POSSIBLE + 2 * share + 2.5 * paired + 1.5 * leading + 0.5 * adjacent
         weight += 1.5 * (not all(map(is_number, either))) + (equal == 0)
         weight -= 4 * (len(either) < 4) + 2 * (equal > 0.3)

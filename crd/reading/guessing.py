@@ -25,7 +25,7 @@ from crd.reading.outcomes import outcome_readings, row_readings
 from crd.reading.shapes import SHAPES
 from crd.reading.table import Table
 from crd.reading.values import is_missing
-from crd.reading.weighing import CLOSE, LIKELY, Guess, Reading, weigh
+from crd.reading.weighing import LIKELY, Guess, Reading, weigh
 
 
 def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
@@ -36,7 +36,11 @@ def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
     if options.shape is not None:
         choose(SHAPES, options.shape, "shape")
     on_a_side = options.sender in SENDERS_IN and options.sender not in table.cells
-    blocks = options.shape in ("matrix", "sightings")
+    blocks = options.shape in ("matrix", "sightings") or (
+        options.shape is None
+        and not (options.receiver or (options.sender and not on_a_side))
+        and shape_rules.is_plain_matrix(table)
+    )
     columns_told = replace(guess.options, sender=None) if on_a_side else guess.options
     ends = [] if blocks else possible_ends(table, columns_told)
     shape = options.shape
@@ -104,9 +108,8 @@ def _relabelled(table: Table) -> list[Reading]:
     ]
 
 
-def _with_ends(guess: Guess, found: list[Ends]) -> Guess:
+def _with_ends(guess: Guess, close: list[Ends]) -> Guess:
     """The sender is weighed, and the receiver is its likeliest partner; or else the other way."""
-    close = [each for each in found if each.weight >= found[0].weight - CLOSE]
     asked = "Which columns name the two ends of a tie?"
     for option in ("sender", "receiver"):
         readings = [

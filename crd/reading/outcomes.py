@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from crd.errors import CrdError
-from crd.estimation.arrays import Vector
+from crd.estimation.arrays import Codes, Vector
 from crd.network import columns, vocabulary
 from crd.reading import names, traits
 from crd.reading.edge_lists import edge_values
-from crd.reading.table import Table
+from crd.reading.table import SAMPLE_ROWS, Table
 from crd.reading.weighing import CLEAR, LIKELY, POSSIBLE, STATED, Reading
 
 CONSTANT = "is the same in every row."
@@ -24,11 +24,13 @@ class Numbers:
     """A column of numbers in the sampled rows, beside their ends."""
 
     name: str
-    rows: pd.DataFrame
+    values: Vector
+    sender: Codes
+    receiver: Codes
 
-    @property
-    def values(self) -> Vector:
-        return self.rows["value"].to_numpy()
+    def dyads(self, reverse: bool = False) -> Codes:
+        one, other = (self.receiver, self.sender) if reverse else (self.sender, self.receiver)
+        return one * (2 * SAMPLE_ROWS) + other
 
     @property
     def named(self) -> bool:
@@ -78,14 +80,11 @@ def _is_signed(column: Numbers) -> bool:
 
 def _belongs_to_a_node(column: Numbers) -> bool:
     """The sender's size, say: the same in all of that sender's rows."""
-    for end in ("sender", "receiver"):
-        rows = column.rows.drop_duplicates()
-        rows = rows[rows.duplicated(end, keep=False)]
-        if (
-            len(rows) > 11
-            and rows["value"].nunique() > 1
-            and traits.determines(rows[end], rows["value"])
-        ):
+    first = np.unique(column.dyads(), return_index=True)[1]
+    for end in (column.sender, column.receiver):
+        rows = np.bincount(end[first], minlength=end.max(initial=0) + 1)[end] > 1
+        telling = rows[first].sum() > 11 and np.ptp(column.values[rows]) > 0
+        if telling and traits.determines(end, column.values):
             return True
     return False
 
@@ -105,15 +104,15 @@ def _is_serial(column: Numbers) -> bool:
     if not traits.never_falls(values) or 4 * len(np.unique(values)) < len(values):
         return False
     gapless = column.whole and np.ptp(values) + 1 == len(np.unique(values))
-    return bool(gapless or column.rows.duplicated(["sender", "receiver"]).any())
+    return bool(gapless or len(np.unique(column.dyads())) < len(values))
 
 
 def _same_both_ways(column: Numbers) -> bool | None:
     """None if too few pairs are listed both ways to tell."""
-    rows = column.rows.drop_duplicates(["sender", "receiver"])
-    back = rows.rename(columns={"sender": "receiver", "receiver": "sender"})
-    both = rows[rows["sender"] != rows["receiver"]].merge(back, on=["sender", "receiver"])
-    return None if len(both) < 12 else bool((both["value_x"] == both["value_y"]).all())
+    _, forth, back = np.intersect1d(column.dyads(), column.dyads(reverse=True), return_indices=True)
+    if np.count_nonzero(forth != back) < 12:
+        return None
+    return np.array_equal(column.values[forth], column.values[back])
 
 
 def _reading(column: Numbers) -> Reading | None:
@@ -159,7 +158,9 @@ def outcome_readings(
     if table.weight:
         return [Reading(table.weight, STATED, f'"{table.weight}"')]
     values = _sampled(table, ends, decimal)
-    pairs = pd.DataFrame({"sender": values[ends[0]], "receiver": values[ends[1]]}).astype("str")
+    nodes = pd.factorize(values[list(ends)].to_numpy(dtype=object).ravel(), use_na_sentinel=False)[
+        0
+    ]
     # With no header, what stands before the ends is a time.
     before = [] if table.has_header else list(table.cells)[: list(table.cells).index(ends[0])]
     others = [name for name in values if name not in (*ends, *taken, *before)]
@@ -167,8 +168,9 @@ def outcome_readings(
     by_position = columns.outcome_candidates(standard)
     found = []
     for candidate in by_position:
-        rows = pairs.assign(value=columns.numbers(standard[candidate.name]))
-        column = Numbers(candidate.name, rows[np.isfinite(rows["value"])])
+        numbers = columns.numbers(standard[candidate.name])
+        known = np.isfinite(numbers)
+        column = Numbers(candidate.name, numbers[known], nodes[::2][known], nodes[1::2][known])
         if (len(column.values) or column.named) and (reading := _reading(column)):
             found.append((column, replace(reading, standing=candidate is by_position[0])))
     mirrored = [_same_both_ways(column) for column, _ in found] if len(found) > 1 else []

@@ -39,6 +39,12 @@ def square_matrix(case: Case) -> Reading | None:
     return Reading("matrix", STATED + CLEAR, "A matrix")
 
 
+def is_plain_matrix(table: Table) -> bool:
+    """One set of nodes on both sides: no other reading comes close."""
+    reading = square_matrix(Case(table, Options(), None))
+    return reading is not None and reading.weight > STATED
+
+
 def cross_table(case: Case) -> Reading | None:
     """Rows and columns that name mostly the same nodes."""
     table = case.table

@@ -26,6 +26,8 @@ class Sheet:
 
     @lazy
     def ends(self) -> Ends | None:
+        if self.table.holds_nodes or shape_rules.is_plain_matrix(self.table):
+            return None
         return next(iter(possible_ends(self.table, Options())), None)
 
     @lazy

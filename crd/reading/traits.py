@@ -85,7 +85,9 @@ def is_row_numbers(table: Table, name: str) -> bool:
     )
 
 
-def determines(key: pd.Series, column: pd.Series) -> bool:
+def determines(key: pd.Series | np.ndarray, column: pd.Series | np.ndarray) -> bool:
     """Rows with the same `key` have the same value in `column`."""
-    both = pd.DataFrame({"key": key.to_numpy(), "value": column.to_numpy()})
-    return len(both.drop_duplicates()) == both["key"].nunique(dropna=False)
+    keys, values = (pd.factorize(each, use_na_sentinel=False)[0] for each in (key, column))
+    value_of = np.zeros(len(keys), dtype=values.dtype)
+    value_of[keys] = values
+    return np.array_equal(value_of[keys], values)
