@@ -61,7 +61,7 @@ def network(
     return style.figure(
         traces,
         height + 40 * legend,
-        shown.note,
+        f"{shown.note}\n{_hidden(shown) * legend}".strip(),
         legend={"font": {"size": 12}},
         **_extent(shown, height),
     )
@@ -103,15 +103,18 @@ def described(shown: Scene, strongest: int, size: str | None, colour: str | None
         if name
     ]
     parts += [f"Boxes: {shown.naming.column(groups.column)}."] if groups else []
-    ties = len(shown.ties.ranked) - len(shown.drawn_rows)
-    if unseen := int(shown.ties.present.sum()) - len(shown.drawn_nodes):
-        hidden = {"group": shown.layout.hidden_groups, "node": unseen, "tie": ties}
-        parts.append(f"Hidden: {joined([counted(n, noun) for noun, n in hidden.items() if n])}.")
-    elif ties:
-        parts.append(f"{ties:,} weaker ties are hidden.")
+    parts += filter(None, [_hidden(shown)])
     if absent := int((~shown.ties.present).sum()):
         parts.append(f"Absent from this wave: {counted(absent, 'node')}.")
     return " ".join(parts)
+
+
+def _hidden(shown: Scene) -> str:
+    ties = len(shown.ties.ranked) - len(shown.drawn_rows)
+    if unseen := int(shown.ties.present.sum()) - len(shown.drawn_nodes):
+        hidden = {"group": shown.layout.hidden_groups, "node": unseen, "tie": ties}
+        return f"Hidden: {joined([counted(n, noun) for noun, n in hidden.items() if n])}."
+    return f"Hidden: {counted(ties, 'weaker tie')}." * bool(ties)
 
 
 def _frame_traces(frames: tuple[Frame, ...]) -> list[Trace]:

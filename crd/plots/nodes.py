@@ -23,6 +23,7 @@ from crd.words.names import capitalised
 NODE_COLOURS = ("#f0b840", "#5cc8a8", "#dda0c3", "#f0e442", "#9fd4f2", "#ee9660")
 NODE_SCALE = [[0, "#fdf3d9"], [1, "#e08a00"]]
 EFFECT_SCALE = [[0, "#a08cd0"], [0.5, "#f7f7f7"], [1, "#ee9420"]]
+BLANK = "#aab0ba"
 OUTLINE = {"color": "#5d6673", "width": 1}
 LONGEST_LABEL = 16
 # The height in pixels that a label needs in a column.
@@ -155,11 +156,15 @@ def _effects(shown: Scene, name: str, result: Result | None) -> pd.Series:
     return found.where(shown.receives == (role == "receiver")) if shown.network.sides else found
 
 
+def _or_blank(values: pd.Series) -> list[float | str]:
+    return [value if np.isfinite(value) else BLANK for value in values.tolist()]
+
+
 def _by_effect(title: str, values: pd.Series, drawn: Codes) -> Trace:
     reach = max(float(np.log(values).abs().fillna(0).max()), np.log(1.25))
     ticks = np.array([float(f"{each:.2g}") for each in np.exp([-0.9 * reach, 0, 0.9 * reach])])
     return {
-        "color": style.listed(np.log(values.iloc[drawn]).round(4)),
+        "color": _or_blank(np.log(values.iloc[drawn]).round(4)),
         "colorscale": EFFECT_SCALE,
         "cmin": -reach,
         "cmax": reach,
@@ -173,7 +178,7 @@ def _by_effect(title: str, values: pd.Series, drawn: Codes) -> Trace:
 def _by_number(shown: Scene, name: str, values: pd.Series) -> Trace:
     low, high = shown.span(name)
     return {
-        "color": style.listed(values),
+        "color": _or_blank(values),
         "colorscale": NODE_SCALE,
         "cmin": low,
         "cmax": high if high > low else low + 1,
@@ -185,13 +190,21 @@ def _by_number(shown: Scene, name: str, values: pd.Series) -> Trace:
 def _colours(shown: Scene, name: str, values: pd.Series) -> tuple[Trace, list[Trace]]:
     """The markers' colours, and their entries in the legend."""
     drawn = shown.drawn_nodes
-    if name in effect_roles(shown.ties):
-        return _by_effect(capitalised(measure_words(shown, name)), values, drawn), []
     if columns.is_numeric(values):
-        return _by_number(shown, name, values.iloc[drawn]), []
+        scale = (
+            _by_effect(capitalised(measure_words(shown, name)), values, drawn)
+            if name in effect_roles(shown.ties)
+            else _by_number(shown, name, values.iloc[drawn])
+        )
+        if label_place(shown) == "sides":
+            # Beyond the margin, which holds the labels.
+            scale["colorbar"] |= {"xref": "container", "x": 1, "xanchor": "right"}
+        blank = style.key("No value", marker={"color": BLANK, "size": 10})
+        return scale, [blank] * (BLANK in scale["color"])
     # The commonest over all waves, so that a category keeps its colour.
     counts = shown.whole.measure(name).iloc[shown.layout.nodes].value_counts()
-    fills = dict(zip(counts.index[counts > 0], NODE_COLOURS, strict=False))
+    commonest = counts.index[counts > 0][: len(NODE_COLOURS)].sort_values()
+    fills = dict(zip(commonest, NODE_COLOURS, strict=False))
     colours = [fills.get(value, style.NODE_FILL) for value in values.iloc[drawn]]
     fills |= {"other or blank": style.NODE_FILL} if style.NODE_FILL in colours else {}
     keys = [

@@ -9,6 +9,7 @@ import itertools
 import os
 import textwrap
 import threading
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -114,10 +115,12 @@ def redrawn(figure: go.Figure, size: Width) -> Figure:
     numbers = ["2", ""] if "xaxis2" in layout else [""]
     ratios = [np.ptp(layout[f"xaxis{on}"].get("domain", [0, 1])) for on in numbers]
     row = canvas.subplots(1, len(numbers), squeeze=False, width_ratios=ratios)[0]
-    panels, keys = dict(zip(numbers, row, strict=True)), []
+    panels, legends = dict(zip(numbers, row, strict=True)), defaultdict(list)
     for order, trace in enumerate(traces):
         drawn = Pen(panels[trace.get("xaxis", "x")[1:]], points, order + 3).draw(trace)
-        keys += [(drawn, plain(trace["name"]))] if trace.get("showlegend") else []
+        if trace.get("showlegend"):
+            # Nodes at their true size would spread out the other entries, so they stand apart.
+            legends["lower" if "meta" in trace else "upper"].append((drawn, plain(trace["name"])))
     for shape in layout.get("shapes", ()):
         line = panels[""].axvline if shape["xref"] == "x" else panels[""].axhline
         at = shape["x0" if shape["xref"] == "x" else "y0"]
@@ -126,8 +129,8 @@ def redrawn(figure: go.Figure, size: Width) -> Figure:
         axes.spines[:].set_visible(False)
         for name in "xy":
             _set_axis(axes, name, layout[f"{name}axis{on}"])
-    if keys:
-        _legend(canvas, keys)
+    for place, keys in legends.items():
+        _legend(canvas, keys, place)
     _make_room(canvas, panels[""])
     return canvas
 
@@ -154,8 +157,8 @@ def _set_axis(axes: Axes, name: str, described: dict[str, Any]) -> None:
         axis.grid(color="#e3e5e9", linewidth=0.6)
 
 
-def _legend(canvas: Figure, keys: list[tuple[Any, str]]) -> None:
-    """Above the panels, in as few rows as fit. The figure grows by its height."""
+def _legend(canvas: Figure, keys: list[tuple[Any, str]], place: Any) -> None:
+    """Above or below the panels, in as few rows as fit. The figure grows by its height."""
     handles, labels = zip(*keys, strict=True)
     # Each entry has room for the largest marker, in units of the text's size.
     sizes = [each.get_markersize() for each in handles if isinstance(each, Line2D)]
@@ -164,7 +167,7 @@ def _legend(canvas: Figure, keys: list[tuple[Any, str]]) -> None:
         legend = canvas.legend(
             handles,
             [""] * len(keys),
-            loc="outside upper left",
+            loc="outside " + place + " left",
             ncols=-(-len(keys) // rows),
             frameon=False,
             handlelength=max(room, 1.6),

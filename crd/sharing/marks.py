@@ -63,7 +63,9 @@ class Pen:
         if "markers" in mode and trace["marker"].get("symbol") == "arrow":
             self._arrowheads(x, y, trace["marker"])
         elif "markers" in mode:
-            drawn = self._markers(x, y, trace["marker"] | trace.get("meta", {}))
+            drawn = self._markers(
+                x, y, trace["marker"] | trace.get("meta", {}), trace.get("cliponaxis", True)
+            )
         if "text" in mode:
             self._texts(x, y, trace)
         return drawn
@@ -88,19 +90,23 @@ class Pen:
         """Each marker's colour. Colours that stand for numbers get their bar."""
         if "colorscale" not in marker:
             return list(map(_colour, _each(marker["color"], size)))
-        values = np.ma.masked_invalid(np.array(marker["color"], dtype=float))
         ramp = LinearSegmentedColormap.from_list("", list(map(tuple, marker["colorscale"])))
-        limits = Normalize(marker.get("cmin", values.min()), marker.get("cmax", values.max()))
-        scale = ScalarMappable(limits, ramp.with_extremes(bad="white"))
+        scale = ScalarMappable(Normalize(marker["cmin"], marker["cmax"]), ramp)
         described = marker["colorbar"]
         bar = self.axes.figure.colorbar(
-            scale, ax=self.axes, shrink=0.6, label=plain(described["title"]["text"])
+            scale,
+            ax=self.axes,
+            shrink=0.6,
+            pad=0.02,
+            aspect=30,
+            label=plain(described["title"]["text"]),
         )
         if "tickvals" in described:
             bar.set_ticks(described["tickvals"], labels=described["ticktext"])
-        return list(map(tuple, scale.to_rgba(values)))
+        bar.ax.spines[:].set_visible(False)
+        return [each if isinstance(each, str) else scale.to_rgba(each) for each in marker["color"]]
 
-    def _markers(self, x: np.ndarray, y: np.ndarray, marker: dict[str, Any]) -> Any:
+    def _markers(self, x: np.ndarray, y: np.ndarray, marker: dict[str, Any], clip: bool) -> Any:
         fills, outline, drawn = self._fills(marker, len(x)), marker.get("line", {}), None
         symbols, sizes = (
             _each(marker.get(name, usual), len(x))
@@ -116,6 +122,8 @@ class Pen:
                 markerfacecolor="white" if symbol.endswith("-open") else fill,
                 markeredgecolor=outline.get("color", fill),
                 markeredgewidth=outline.get("width", 0) * self.points,
+                clip_on=clip,
+                in_layout=bool(np.isfinite(x[at])),
                 zorder=self.order,
             )
         return drawn

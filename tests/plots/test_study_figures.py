@@ -149,7 +149,7 @@ def test_two_sides_that_share_ids_stay_apart():
     )
     result = crd.fit("count ~ 1", network)
     graph = plots.network(network, colour="receiver effect", result=result)
-    nodes = places(graph).assign(colour=np.array(graph.data[-1].marker.color, dtype=float))
+    nodes = places(graph).assign(colour=pd.to_numeric(graph.data[-1].marker.color, errors="coerce"))
     assert nodes.groupby("x")["colour"].agg(["size", "count"]).to_numpy().tolist() == [
         [9, 0],
         [7, 7],
