@@ -11,7 +11,7 @@ import crd
 from crd import locations
 from crd.datasets import download
 from crd.datasets.catalogue import DATASETS
-from crd.simulation import village
+from crd.simulation import gallery, village
 from tests.support import ROOT
 
 CONTENT = b"an invented file " * 1000
@@ -96,11 +96,40 @@ def test_folders_are_searched_in_order_and_a_damaged_copy_is_passed_over(
     assert mirror.requests == []
 
 
-def test_the_shipped_village_is_what_its_simulator_writes():
-    for part, table in zip(("edges", "nodes"), village.simulate(), strict=True):
-        pd.testing.assert_frame_equal(
-            pd.read_csv(ROOT / "data" / f"village_{part}.csv"), table, check_dtype=False
-        )
+@pytest.mark.parametrize("name", gallery.SIMULATORS)
+def test_the_shipped_files_are_what_their_simulator_writes(name):
+    for file, text in gallery.files(name).items():
+        assert (ROOT / "data" / file).read_text("utf-8") == text
+    assert "Simulated" in DATASETS[name].title
+
+
+def fitted(name, network=None):
+    dataset = DATASETS[name]
+    network = network or crd.datasets.load(name)
+    return crd.fit(dataset.formula, network, exposure=dataset.exposure, vcov="guarded")
+
+
+@pytest.mark.parametrize(
+    ("name", "slopes", "rows"),
+    [
+        ("monkeys", gallery.MONKEY_SLOPES, 11 * 10 + 13 * 12 + 9 * 8 + 12 * 11),
+        ("towns", gallery.TOWN_SLOPES, 2 * 15 * 14 + 3 * 20 * 19),
+        ("meadow", gallery.MEADOW_SLOPES, 32 * 16),
+    ],
+)
+def test_a_simulated_study_finds_its_known_truth(name, slopes, rows):
+    result, truth = fitted(name), pd.Series(slopes)
+    assert result.n_dyads == rows
+    assert ((result.params[truth.index] - truth).abs() < 3 * result.bse[truth.index]).all()
+    assert not crd.datasets.load(name).questions
+
+
+@pytest.mark.parametrize("name", ["monkeys", "towns", "meadow"])
+def test_uploading_a_studys_files_and_accepting_gives_the_example(name):
+    counts, *tables = (ROOT / "data" / file for file in DATASETS[name].files)
+    given = dict(zip(("nodes", "receivers"), tables, strict=False))
+    uploaded = crd.read_network(counts, **given, accept=True)
+    pd.testing.assert_series_equal(fitted(name, uploaded).bse, fitted(name).bse)
 
 
 def test_the_village_fit_finds_its_known_truth(village_fit):
