@@ -7,16 +7,20 @@ import numpy as np
 
 from crd.errors import CrdError
 from crd.estimation.arrays import Vector
+from crd.formula.attributes import attributes
 from crd.formula.evaluation import Evaluator
-from crd.formula.expressions import Expression, named
+from crd.formula.expressions import Expression, call, named
+from crd.formula.functions import ENDS
 from crd.formula.outcome import require_no_reverse_outcome
 from crd.formula.parsing import Formula
 from crd.formula.syntax import Reader
 from crd.formula.words import Wording
 from crd.network import columns
-from crd.network.record import NetworkRecord, not_a_number, pair_column
+from crd.network.record import NetworkRecord, known_for_all, not_a_number, pair_column
 
 LARGEST_OFFSET = 100
+_TIME_WORDS = frozenset(["hours", "hrs", "hour", "minutes", "mins", "min", "days", "time"])
+_WATCHING_WORDS = frozenset(["observed", "observation", "obs", "watched", "focal", "sampling"])
 
 
 @dataclass(frozen=True)
@@ -146,3 +150,28 @@ def _require_no_text(name: str, evaluator: Evaluator) -> None:
 def effort_words(chosen: Effort, wording: Wording) -> str:
     """The exposure or the offset in words: "total hours", "log days"."""
     return " + ".join(map(wording.words, chosen.terms))
+
+
+def looks_like_effort(name: str) -> bool:
+    """Whether a column's name says that it is how long a node or a pair was watched."""
+    words = set(columns.words_of(name)) - {"total", "of", "n"}
+    timed = bool(words & _TIME_WORDS and words & _WATCHING_WORDS)
+    return timed or words in ({"hours"}, {"hrs"}) or bool(words & {"effort", "focals", "scans"})
+
+
+def unused_effort(formula: Formula, network: NetworkRecord) -> tuple[str, ...]:
+    """For a model with no exposure, a notice on a column that looks like one."""
+    used = {name.casefold() for factor in formula.factors for name in factor.names}
+    used |= {formula.outcome.casefold()}
+    # Node terms take up each node's effort.
+    ends = () if formula.absorbed else ENDS if network.sides else ("total",)
+    found = [named(name) for name in network.pair_columns if known_for_all(network, name)]
+    found += [call(end, named(name)) for end in ends for name in attributes(network, end)]
+    for term in found:
+        (name,) = term.names
+        if looks_like_effort(name) and name.casefold() not in used:
+            return (
+                f'The model has no exposure, and "{name}" looks like observation effort. If it '
+                f"is, those watched for longer have higher counts: make {term} the exposure.",
+            )
+    return ()

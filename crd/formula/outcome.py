@@ -3,28 +3,32 @@
 from dataclasses import replace
 
 from crd.errors import CrdError
-from crd.estimation.arrays import Vector
+from crd.estimation.arrays import Codes, Vector
 from crd.formula.expressions import Expression
 from crd.formula.values import Rows
 from crd.network import columns
 from crd.network.record import NetworkRecord, counts, pair_column
 
 
-def outcome_counts(network: NetworkRecord, name: str, rows: Rows) -> Vector:
-    """The counts in these rows, whatever stands in the others."""
-    if isinstance(rows, slice):
-        return counts(network, name)
-    name, waves = pair_column(network, name), network.waves
-    part = replace(
+def some_rows(network: NetworkRecord, rows: Codes) -> NetworkRecord:
+    waves = network.waves
+    return replace(
         network,
         sender=network.sender[rows],
         receiver=network.receiver[rows],
-        columns=network.columns[[name]].take(rows),
+        columns=network.columns.take(rows).reset_index(drop=True),
         unlisted=None if network.unlisted is None else network.unlisted[rows],
         lines=None if network.lines is None else network.lines[rows],
         waves=waves and replace(waves, of_row=waves.of_row[rows]),
     )
-    return counts(part, name)
+
+
+def outcome_counts(network: NetworkRecord, name: str, rows: Rows) -> Vector:
+    """The counts in these rows, whatever stands in the others."""
+    if isinstance(rows, slice):
+        return counts(network, name)
+    alone = replace(network, columns=network.columns[[pair_column(network, name)]])
+    return counts(some_rows(alone, rows), name)
 
 
 def tied_to_outcome(network: NetworkRecord, outcome: str) -> dict[str, str]:

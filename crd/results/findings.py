@@ -6,169 +6,132 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crd.errors import CrdError, joined
-from crd.estimation.covariances import METHODS
+from crd.errors import counted, joined
+from crd.estimation.covariances import METHODS, quantile
 from crd.estimation.kinds import KINDS
-from crd.formula.coding import Column
-from crd.formula.parsing import Formula
-from crd.formula.profiles import leaves
-from crd.results.inference import coefficient_table, eta_correlations
-from crd.results.record import ResultRecord
-from crd.words.formatting import amount, number, percent
-from crd.words.names import name_words
+from crd.formula.design import Design
+from crd.formula.functions import ENDS
+from crd.formula.subsets import subset_words
+from crd.network import columns
+from crd.results.associations import Association, Reader
+from crd.results.contrasts import Contrasts
+from crd.results.inference import eta_correlations
+from crd.results.record import ResultRecord, design_of, with_method
+from crd.words.formatting import number, p_phrase, percent
+from crd.words.names import capitalised
+from crd.words.outcomes import Outcome, outcome_words
 
 # The errors' share of the variance over the Poisson share, at the average count.
 SLIGHT_EXCESS = 0.25
+# The first screen's panel, in lines and in characters to the line.
+PANEL_LINES, PANEL_WIDTH = 12, 80
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A sentence, whose opening words are its `subject`."""
+
     subject: str
     text: str
 
     def __str__(self) -> str:
-        return f"{self.subject}: {self.text}"
+        return f"{self.subject} {self.text}"
 
 
 def findings(result: ResultRecord, alpha: float = 0.05, most: int | None = None) -> list[Finding]:
-    """The clear associations, strongest first; then the unclear ones, and the dependence."""
-    design = result.design
-    if design is None:
-        raise CrdError("Findings in words need a formula. Fit with crd.fit.")
-    terms = [
-        row
-        for row, column in zip(
-            coefficient_table(result, alpha, "raw").itertuples(), design.columns, strict=True
-        )
-        if column.parts
-    ]
-    clear = sorted(
-        (row for row in terms if row.p_value < alpha), key=lambda row: -abs(row.statistic)
+    """The clear associations, strongest first; then the unclear ones, and the dependence.
+
+    With `most`, the weaker associations are only named, so that the whole fits a panel.
+    """
+    design = design_of(result, "Findings in words")
+    quantile(alpha, None)
+    reader = Reader(
+        Contrasts(result, design, alpha), design.wording(result.naming), _outcome(result, design)
     )
-    shown = clear if most is None or len(clear) <= most + 1 else clear[:most]
-    found = [
-        Finding(row.label, _association(result, row.Index, row.estimate, row.lower, row.upper))
-        for row in shown
-    ]
-    if rest := clear[len(shown) :]:
-        found.append(Finding("Also clear", _names([row.label for row in rest])))
-    if unclear := [row.label for row in terms if row.p_value >= alpha]:
-        found.append(Finding(f"No clear association at {percent(1 - alpha)}", _names(unclear)))
-    if not terms:
+    every = list(reader.associations())
+    clear = sorted((each for each in every if each.text), key=lambda each: np.nan_to_num(each.p))
+    opening = list(_scope(result, design))
+    closing = [*_unclear(every, result, design, alpha), *_dependence(result)]
+
+    def telling(shown: int) -> list[Finding]:
+        told = [Finding(each.subject, each.text) for each in clear[:shown]]
+        rest = [Finding("Also clear:", _names(clear[shown:]))] * (shown < len(clear))
+        return [*opening, *told, *rest, *closing]
+
+    shown = len(clear) if most is None or len(clear) <= most + 1 else most
+    while most is not None and shown > 2 and _lines(telling(shown)) > PANEL_LINES:
+        shown -= 1
+    return telling(shown)
+
+
+def _lines(found: list[Finding]) -> int:
+    return sum(math.ceil(len(str(each)) / PANEL_WIDTH) for each in found)
+
+
+def _names(associations: list[Association]) -> str:
+    return joined([each.name for each in associations], 6) + "."
+
+
+def _outcome(result: ResultRecord, design: Design) -> Outcome:
+    name, layers = design.formula.outcome, design.network.layers
+    found = outcome_words(result.outcome_label)
+    if not (layers and columns.find(name, layers.names)) or result.naming.own(name):
+        return found
+    if found.less == "fewer":
+        return found
+    # A kind of tie is often a verb, so it is counted in acts, or in the unit of the total.
+    unit = "acts" if layers.total == "count" else result.naming.column(layers.total)
+    return (
+        outcome_words(f"{unit} of {found.noun}") if outcome_words(unit).less == "fewer" else found
+    )
+
+
+def _scope(result: ResultRecord, design: Design) -> Iterator[Finding]:
+    if subset := subset_words(design.where, design.network, result.naming):
+        yield Finding("Subset:", f"only the {result.structure.row_noun}s where {subset}.")
+    if roles := design.formula.absorbed:
+        sides = dict(zip(ENDS, design.wording().sides, strict=True))
+        each = joined([f"each {sides.get(role, role)}" for role in roles])
+        when = ", in each wave" * result.structure.has_waves
+        yield Finding("Held fixed:", f"the overall level of {each}{when}.")
+
+
+def _unclear(
+    every: list[Association], result: ResultRecord, design: Design, alpha: float
+) -> Iterator[Finding]:
+    unclear = [each for each in every if not each.text]
+    if plain := [each for each in unclear if not each.over_waves]:
+        yield Finding(f"No clear association at {percent(1 - alpha)}:", _names(plain))
+    steady, waves = [each for each in unclear if each.over_waves], design.network.waves
+    if waves and steady:
+        first, *others = steady
+        text = f"does not clearly change by {result.naming.column(waves.column)}{_test(first)}"
+        if others:
+            text += f", nor does {' or '.join(each.name + _test(each) for each in others[:2])}"
+            text += f" or {counted(len(others) - 2, 'other')}" * (len(others) > 2)
+        yield Finding(capitalised(first.name), f"{text}.")
+    if not every:
         average = number(float(result.fit.mean.mean()))
-        found.append(
-            Finding(
-                "No covariates",
-                f"the average count is {average}. Add covariates to see what goes with it.",
-            )
-        )
-    return [*found, *_dependence(result)]
+        advice = "Add covariates to see what goes with it."
+        yield Finding("No covariates:", f"the average count is {average}. {advice}")
 
 
-def _names(labels: list[str]) -> str:
-    return (
-        joined(
-            [label[:1].lower() + label[1:] if label[1:2].islower() else label for label in labels],
-            6,
-        )
-        + "."
-    )
-
-
-def _association(result: ResultRecord, at: int, estimate: float, lower: float, upper: float) -> str:
-    design = result.design
-    assert design is not None
-    column, noun = design.columns[at], name_words(design.formula.outcome)
-    more, fewer = ("more", "fewer") if noun.endswith("s") else ("higher", "lower")
-    noun = "counts" if noun.casefold() in ("count", "y", "n", "value") else noun
-    if _entangled(column, design.formula) or (
-        column.parts[0][1] is not None and column.baseline is None
-    ):
-        sign = "positive" if estimate > 0 else "negative"
-        return (
-            f"clearly {sign}, but it must be read with its related terms. See the expected counts."
-        )
-    change, step = _step(column, design.X[:, at])
-    rises = (estimate > 0) == result.fit.problem.link.increasing
-    if result.link != "exp" or max(abs(lower), abs(upper)) * step > 30:
-        return f"{change} goes with {more if rises else fewer} {noun}."
-    ratio, low, high = (math.exp(step * value) for value in (estimate, lower, upper))
-    if ratio >= 2:
-        times = "as many" if more == "more" or noun == "counts" else "the"
-        return (
-            f"{change} goes with {number(ratio)} times "
-            f"{'the count' if noun == 'counts' else f'{times} {noun}'} ({number(low)} to "
-            f"{number(high)})."
-        )
-    near, far = sorted(abs(value - 1) for value in (low, high))
-    return (
-        f"{change} goes with {_share(abs(ratio - 1))} {more if rises else fewer} {noun} "
-        f"({_share(near)} to {_share(far)})."
-    )
-
-
-def _entangled(column: Column, formula: Formula) -> bool:
-    """Whether another term must change with this one, as an interaction or a power does."""
-    own = {leaf for factor in column.term for leaf, _ in leaves(factor)}
-    attributes = {name for leaf in own if leaf.is_node_term for name in leaf.names}
-    others = [
-        leaf
-        for term in formula.terms
-        if term != column.term
-        for factor in term
-        for leaf, _ in leaves(factor)
-    ]
-    joint = any(
-        leaf.is_node_term and leaf.text in ("product", "same") and leaf.names & attributes
-        for leaf in others
-    )
-    return len(column.term) > 1 or bool(own.intersection(others)) or joint
-
-
-def _share(value: float) -> str:
-    return (
-        f"{value:.0%}"
-        if 0.095 <= value < 0.985 or value >= 1
-        else f"{float(f'{100 * value:.{2 if value < 0.1 else 4}g}'):g}%"
-    )
-
-
-def _step(column: Column, values: np.ndarray) -> tuple[str, float]:
-    """A change in the covariate that lies within the data: its words and its size."""
-    factor, level = column.parts[0]
-    if level is not None:
-        return f'compared with "{column.baseline}", this', 1
-    inner = (
-        factor.arguments[0]
-        if factor.is_node_term and factor.text in ("sender", "receiver")
-        else factor
-    )
-    low, high = values.min(), values.max()
-    if (inner.kind, inner.text) == ("call", "log"):
-        return "doubling the value before the log", math.log(2)
-    if (inner.kind, inner.text) == ("call", "scale"):
-        return "one standard deviation more", 1
-    if (low, high) == (0, 1) and ((values == 0) | (values == 1)).all():
-        return (
-            "a match"
-            if factor.is_node_term and factor.text == "same"
-            else "yes (1) rather than no (0)"
-        ), 1
-    if 1 <= high - low <= 200:
-        return "one unit more", 1
-    step = 10.0 ** (math.floor(math.log10(high - low)) - (high - low > 1))
-    return f"{amount(step) if step > 1 else f'{step:g}'} more", step
+def _test(association: Association) -> str:
+    return "" if math.isnan(association.p) else f" ({p_phrase(association.p)})"
 
 
 def _dependence(result: ResultRecord) -> Iterator[Finding]:
-    correlations, eta = eta_correlations(result).iloc[1:].dropna(), result.eta
-    ratio = np.median(result.covariance.errors / np.sqrt(result.fit.bread.diagonal()))
+    every, eta = eta_correlations(result).iloc[1:].dropna(), result.eta
+    correlations = every[[not KINDS[name].lasting for name in every.index]]
     # Errors that add little to Poisson chance have correlations that are mostly noise.
     slight = eta.values[0] * result.fit.mean.mean() < SLIGHT_EXCESS
-    if slight or not (correlations.abs() >= 0.01).any():
-        text = "little or none is estimated" + (
-            "." if slight else ", but the counts vary more than Poisson chance allows."
-        )
+    excess = "the counts vary more than Poisson chance allows."
+    if slight:
+        text = "little or none is estimated."
+    elif correlations.empty:
+        text = excess
+    elif not (correlations.abs() >= 0.01).any():
+        text = f"little or none is estimated, but {excess}"
     else:
         name = correlations.abs().idxmax()
         lead = "the largest estimate is " if len(correlations) > 1 else ""
@@ -179,7 +142,14 @@ def _dependence(result: ResultRecord) -> Iterator[Finding]:
             f"{lead}{KINDS[name].label.lower()} (correlation {number(correlations[name])}{rough})."
         )
     if METHODS[result.vcov].allows_for_dependence:
+        plain = with_method(result, "poisson").covariance.errors
+        ratio = np.median(result.covariance.errors / plain)
         text += f" Standard errors are typically {number(ratio)} times plain Poisson’s."
     else:
         text += " These intervals ignore dependence, and may be far too narrow."
-    yield Finding("Dependence", text)
+    yield Finding("Dependence:", text)
+    if "lasting_variance" in every and not slight:
+        lasting = every["lasting_variance"]
+        part = "almost none" if lasting < 0.05 else f"about {lasting:.0%}"
+        part = "almost all" if lasting > 0.95 else part
+        yield Finding("From wave to wave,", f"{part} of a dyad’s variation beyond chance lasts.")
