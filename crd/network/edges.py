@@ -10,6 +10,7 @@ import pandas as pd
 from crd import limits
 from crd.errors import CrdError, choose, counted
 from crd.estimation.arrays import Codes
+from crd.estimation.dyads import require_enough_nodes
 from crd.network import columns, layers, rules
 from crd.network.completion import complete, with_shared_values
 from crd.network.dates import PERIODS
@@ -64,10 +65,14 @@ def from_edges(
     layer = interview.settle("layer", lambda: rules.a_few_repeated_words(rows, kinds))
     if rows.n_partnerless and not (rows.events or layer or kinds or _is_dated_log(rows)):
         _require_both_ends(rows)
+    if not len(rows.dyads) and nodes is None:
+        require_enough_nodes(0)
+    _require_rows(len(rows.dyads))
     request = Request(nodes, receivers, node_id, sides, directed, absent, period)
     network, over = placed(rows, request, interview, [str(layer)] if layer else kinds[:1])
 
     network = within_groups(without_the_absent(_with_two_ends(network, rows)))
+    _require_rows(network.n_dyads)
     summing = Summing(rows.has_repeats, rows.events, (*over, *kinds), str(layer) if layer else None)
     network = _one_row_each(network, summing, absent)
     if "two_mode" not in interview.open:
@@ -154,9 +159,12 @@ def _with_two_ends(network: NetworkRecord, rows: Listing) -> NetworkRecord:
             f"{counted(int(loops.sum()), 'self-loop')} left out: the model has no place for what "
             "a node sends to itself.",
         )
-    if not network.n_dyads:
-        raise CrdError("No row joins two different nodes. Check the sender and receiver columns.")
     return network
+
+
+def _require_rows(n_rows: int) -> None:
+    if not n_rows:
+        raise CrdError("No row joins two different nodes. Check the sender and receiver columns.")
 
 
 def _one_row_each(network: NetworkRecord, summing: Summing, absent: str) -> NetworkRecord:
