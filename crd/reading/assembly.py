@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from crd.errors import CrdError
@@ -16,7 +15,6 @@ from crd.reading.guessing import require_complete
 from crd.reading.material import Material
 from crd.reading.node_tables import (
     Nodes,
-    Used,
     members_of,
     node_frame,
     numbered_in_order,
@@ -82,7 +80,10 @@ def _built(material: Material, plan: Plan, told: Options) -> NetworkRecord:
         _require_no_columns(main, options)
     tables = _node_tables(material, plan)
     nodes = _nodes(plan, tables)
-    if nodes.receivers is not None and options.two_mode is None and plan.receivers is not None:
+    if plan.stack and plan.stack.option == "groups" and len(tables) != 1:
+        ends = str(options.sender), str(options.receiver)
+        main, nodes = stacks.kept_apart(main, ends, nodes, plan.stack.column)
+    if plan.receivers is not None and options.two_mode is None:
         options = replace(options, two_mode=True)
     network = SHAPES[str(options.shape)].build(main, nodes, options)
     asked = {each.option for each in plan.guess.questions}
@@ -137,7 +138,7 @@ def _node_tables(material: Material, plan: Plan) -> list[Table]:
 def _nodes(plan: Plan, tables: list[Table]) -> Nodes:
     options, nodes = plan.options, Nodes()
     if plan.stack is not None and len(tables) > 1:
-        nodes = _joined(plan.stack, tables, options)
+        nodes = stacks.joined_nodes(plan.stack, tables, options)
     elif tables:
         nodes = numbered_in_order(node_frame(tables[0], plan.used, options), plan.used)
     if plan.receivers is not None:
@@ -153,24 +154,6 @@ def _nodes(plan: Plan, tables: list[Table]) -> Nodes:
     return replace(nodes, sides=(one, two) if one and two and one != two else plan.main.sides)
 
 
-def _joined(stack: stacks.Stack, tables: list[Table], options: Options) -> Nodes:
-    """The members' own node tables, end to end."""
-    frames, notices = [], list[str]()
-    for member, table in zip(stack.members, tables, strict=True):
-        ids = member.ids[0] | member.ids[1]
-        used = Used(ids, by_position=member.unlabelled, lenient=member.unlabelled)
-        nodes = numbered_in_order(node_frame(table, used, options), used)
-        frames.append(pd.DataFrame(nodes.table).rename(columns={nodes.id_column: "node id"}))
-        notices += nodes.notices
-    joined = pd.concat(frames, ignore_index=True)
-    if stack.option == "layer":
-        joined = joined.drop_duplicates("node id", ignore_index=True)
-    else:
-        which = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
-        joined[stack.column] = stacks.label_column(stack, which)
-    return Nodes(joined, "node id", notices=tuple(dict.fromkeys(notices)))
-
-
 def _with_receivers(nodes: Nodes, other: Nodes) -> Nodes:
     """The builders take one name for the id column of both tables."""
     name, table = nodes.id_column or other.id_column, pd.DataFrame(other.table)
@@ -184,7 +167,7 @@ def _outcome(network: NetworkRecord, plan: Plan, told: Options) -> str:
     if network.layers is None:
         return network.outcome
     wanted = told.outcome
-    if wanted is None and plan.stack and plan.stack.members[0].shape == "matrix":
+    if wanted is None and plan.stack and plan.stack.members[0].is_whole:
         members = [each.table.name for each in plan.stack.members]
         wanted = plan.stack.labels[members.index(str(plan.options.sheet))]
     return (wanted and columns.find(wanted, network.layers.names)) or network.outcome

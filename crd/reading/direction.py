@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from crd.estimation.lazy import lazy
 from crd.network import columns
@@ -16,6 +17,7 @@ from crd.reading.table import Table
 from crd.reading.weighing import LIKELY, Reading
 
 FIRST_NODES = 150
+ARROWS = names.word_set("from to source target src dst")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +57,12 @@ class Case:
     def ends(self) -> tuple[str, str]:
         return str(self.options.sender), str(self.options.receiver)
 
+    def has_words(self, words: frozenset[str]) -> bool:
+        return any(names.has_word(end, words) for end in self.ends)
+
     @property
     def says_who_acts(self) -> bool:
-        listed = self.options.shape != "matrix" and self.table.weight is None
+        listed = self.options.shape != "matrix" and self.table.ends is None
         return listed and name_a_direction(self.ends)
 
 
@@ -75,10 +80,7 @@ def mirrored(case: Case) -> Reading | None:
 def contact_log(case: Case) -> Reading | None:
     """A time, and then two parties of whom neither is said to act."""
     table, headers = case.table, list(case.table.cells)
-    if case.options.shape != "events" or case.says_who_acts:
-        return None
-    arrows = {"from", "to", "source", "target", "src", "dst"}
-    if any(arrows.intersection(columns.words_of(end)) for end in case.ends):
+    if case.options.shape != "events" or case.says_who_acts or case.has_words(ARROWS):
         return None
     before = headers[: headers.index(case.ends[0])]
     timed = any(traits.holds_times(table, name) for name in headers[:12] if name not in case.ends)
@@ -109,11 +111,16 @@ def each_pair_once(case: Case) -> Reading | None:
         return _undirected(False, evidence) if ordered and case.ties.nnz > 9 else None
     # So many pairs would be listed both ways by chance, if the ties had a direction.
     expected = case.ties.nnz**2 / (2 * network.n_nodes * case.ties.shape[0])
-    arrows = case.table.has_header and not any(names.twins(case.ends, names.SIDES))
-    return _undirected(ordered or expected > 2 or not arrows, evidence)
+    # A tool that lists an undirected graph goes through the nodes in order, and makes no cycle.
+    acyclic = connected_components(case.ties, connection="strong")[0] == case.ties.shape[0]
+    if not (case.table.has_header and case.has_words(ARROWS)):
+        return _undirected(True, evidence)
+    if not acyclic and expected < 4 and case.has_words(frozenset(["from"])):
+        return None
+    return _undirected(ordered or expected > (1 if acyclic else 8), evidence)
 
 
-RULES: tuple[Callable[[Case], Reading | None], ...] = (mirrored, each_pair_once, contact_log)
+RULES: tuple[Callable[[Case], Reading | None], ...] = (mirrored, contact_log, each_pair_once)
 
 
 def direction_readings(case: Case) -> list[Reading]:

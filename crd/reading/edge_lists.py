@@ -1,6 +1,7 @@
 """Tables with a sender and a receiver in each row: their values, and the habits of their makers."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,18 +34,18 @@ def with_stated_direction(table: Table) -> Table:
         table = replace(table, cells=table.cells.drop(columns=[name, *own]))
         mutual = (said == "undirected").to_numpy(dtype=bool)
         if mutual.any() and not mutual.all():
-            return _with_both_ways(table, mutual)
+            ends = [names.named_end(table.cells, each) for each in (names.SENDERS, names.RECEIVERS)]
+            return with_both_ways(table, ends, mutual)
         return replace(table, directed=not mutual.all())
     return table
 
 
-def _with_both_ways(table: Table, mutual: Mask) -> Table:
-    ends = [names.named_end(table.cells, words) for words in (names.SENDERS, names.RECEIVERS)]
+def with_both_ways(table: Table, ends: Sequence[str | None], mutual: Mask) -> Table:
     back = table.cells[mutual].rename(columns=dict(zip(ends, ends[::-1], strict=True)))
     lines = None if table.lines is None else np.append(table.lines, table.lines[mutual])
     cells = pd.concat([table.cells, back], ignore_index=True)
     return replace(table, cells=cells, lines=lines, directed=True).noted(
-        f"{counted(len(back), 'tie')} marked Undirected among directed ones count in both "
+        f"{counted(len(back), 'tie')} with no direction, among directed ones, count in both "
         "directions."
     )
 

@@ -118,7 +118,7 @@ def _with_tables(guess: Guess, material: Material) -> tuple[Guess, Stack | None]
     if options.accept:
         stack = Stack(members, role[0], stacks.ROLES[role[0]][0])
         return guess.given(sheet=best), stack
-    if members[0].shape != "matrix":
+    if not members[0].is_whole:
         raise Unanswered(
             f"{listing((each.table.name for each in members), 4)} each look like a table of "
             "counts. Say which to use (the option sheet), or take them together with "

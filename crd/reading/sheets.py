@@ -55,6 +55,11 @@ class Sheet:
         return frozenset(down), frozenset(across)
 
     @property
+    def is_whole(self) -> bool:
+        """A matrix or a graph object: a network by itself, which a list of rows need not be."""
+        return self.shape == "matrix" or self.table.ends is not None
+
+    @property
     def unlabelled(self) -> bool:
         return self.shape == "matrix" and matrix_parts(self.table)[1:] == (None, None)
 

@@ -11,11 +11,13 @@ import pandas as pd
 from crd import limits
 from crd.errors import CrdError, listing
 from crd.network import columns
-from crd.network.groups import COMPONENTS
+from crd.network.groups import COMPONENTS, qualified
 from crd.network.matrices import matrix_edges, square_cells, two_mode_edges
 from crd.network.questions import Question
 from crd.reading import names, traits
+from crd.reading.edge_lists import with_both_ways
 from crd.reading.matrices import is_cross_table, matrix_parts, read_matrix, squared
+from crd.reading.node_tables import Nodes, Used, node_frame, numbered_in_order
 from crd.reading.options import EACH_SHEET, Options
 from crd.reading.sheets import Sheet
 from crd.reading.table import Table
@@ -65,6 +67,8 @@ def family(main: Sheet, sheets: Sequence[Sheet]) -> tuple[Sheet, ...]:
             return False
         if main.shape == "matrix":
             return not other.named_as_covariate and other.weight > -1
+        if main.table.ends:
+            return (other.table.ends, other.table.weight) == (main.table.ends, main.table.weight)
         return _header(other) == _header(main)
 
     found = [each for each in sheets if each is main or alike(each)]
@@ -105,27 +109,36 @@ def asked_for(members: tuple[Sheet, ...], options: Options, known: set[str]) -> 
 def likely_role(members: tuple[Sheet, ...], sheets: Sequence[Sheet]) -> tuple[str, str] | None:
     """The option that these tables probably stand for, and the evidence."""
     labels, nodes = _labels(members), [each.ids[0] | each.ids[1] for each in members]
-    everyone = frozenset().union(*nodes)
-    numbered = all(each.isdigit() for each in everyone) and len(set(map(len, nodes))) > 1
+    shared = np.mean(
+        [len(a & b) / max(min(len(a), len(b)), 1) for a, b in itertools.pairwise(nodes)]
+    )
+    sizes, whole = sorted(map(len, nodes)), members[0].is_whole
+    numbered = all(each.isdigit() for ids in nodes for each in ids)
     dated = all(names.has_word(each, _TIME_NAMES) or re.search(r"\d{4}", each) for each in labels)
-    matrices = members[0].shape == "matrix"
-    if len(everyone) > 0.9 * sum(map(len, nodes)):
-        return "groups", "share few or no nodes" if len(everyone) < sum(
-            map(len, nodes)
-        ) else "share no node"
+    if len({each.table.directed for each in members}) > 1:
+        return None
+    if shared < (0.1 if dated else 0.5):
+        return "groups", "share few nodes" if shared else "share no node"
     if all(names.has_word(each, _GROUP_NAMES) for each in labels):
         return "groups", "are named like groups"
-    if matrices and numbered and not dated:
+    if whole and numbered and not dated and sizes[-1] > sizes[0] * (1.25 if members[0].ends else 1):
         return "groups", "differ in size"
-    if _are_times(labels) or not (matrices or _are_words(labels)):
+    if _are_times(labels) or not (whole or _are_words(labels)):
         return "wave", "share their nodes, and are named like a series"
-    if matrices:
-        others = [each for each in sheets if each.holds_pairs and each not in members]
-        if others or len(set(map(_is_symmetric, members))) > 1 or not _are_words(labels):
-            return None
-        if len({(each.holds_counts, each.values.max(initial=0) > 1) for each in members}) > 1:
-            return None
+    if whole and not _are_kinds(members, sheets):
+        return None
     return "layer", "share their nodes"
+
+
+def _are_kinds(members: tuple[Sheet, ...], sheets: Sequence[Sheet]) -> bool:
+    """Kinds of tie are measured alike. Otherwise some of these tables are covariates."""
+    looks = {
+        (each.shape == "matrix" and _is_symmetric(each), each.values.max(initial=0) > 1)
+        for each in members
+    }
+    alone = all(each in members for each in sheets if each.holds_pairs)
+    counts = all(each.holds_counts for each in members)
+    return alone and counts and len(looks) == 1 and _are_words(_labels(members))
 
 
 def _are_words(labels: list[str]) -> bool:
@@ -159,13 +172,22 @@ def stacked(stack: Stack, options: Options) -> Table:
         parts = [
             replace(
                 table,
-                cells=table.cells.rename(columns=lambda name: spelled[columns.name_key(name)]),
+                cells=table.cells.rename(
+                    columns=lambda name: spelled.get(columns.name_key(name), name)
+                ),
             )
             for table in (each.table for each in stack.members)
         ]
+    if len({part.directed for part in parts}) > 1 and first.ends:
+        parts = [
+            with_both_ways(part, first.ends, np.full(len(part.cells), True))
+            if part.directed is False
+            else part
+            for part in parts
+        ]
     which = np.repeat(np.arange(len(parts)), [len(part.cells) for part in parts])
     cells = pd.concat([part.cells for part in parts], ignore_index=True)
-    cells[stack.column] = label_column(stack, which)
+    cells[stack.column] = _label_column(stack, which)
     stated = {part.directed for part in parts}
     return replace(
         parts[0],
@@ -177,10 +199,10 @@ def stacked(stack: Stack, options: Options) -> Table:
     ).noted(f'the tables {listing(stack.labels, 4)} are the values of "{stack.column}".')
 
 
-def label_column(stack: Stack, which: np.ndarray) -> pd.Series:
+def _label_column(stack: Stack, which: np.ndarray) -> pd.Series:
     if stack.option == "wave" and all(re.fullmatch(r"[1-9]\d{0,8}", each) for each in stack.labels):
         return pd.Series(np.array(stack.labels, dtype=float)[which])
-    return pd.Series(pd.Categorical.from_codes(which, stack.labels))
+    return pd.Series(pd.Categorical.from_codes(which, stack.labels, stack.option == "wave"))
 
 
 def _melted(table: Table, options: Options) -> Table:
@@ -220,3 +242,42 @@ def _melted(table: Table, options: Options) -> Table:
         ends=("sender", "receiver"),
         weight="count",
     )
+
+
+def joined_nodes(stack: Stack, tables: Sequence[Table], options: Options) -> Nodes:
+    """The members' own node tables, end to end."""
+    frames, notices = [], list[str]()
+    for member, table in zip(stack.members, tables, strict=True):
+        used = Used(member.ids[0] | member.ids[1], member.unlabelled, member.unlabelled)
+        nodes = numbered_in_order(node_frame(table, used, options), used)
+        frames.append(pd.DataFrame(nodes.table).rename(columns={nodes.id_column: "node id"}))
+        notices += nodes.notices
+    joined = pd.concat(frames, ignore_index=True)
+    if stack.option == "layer":
+        joined = joined.groupby("node id", sort=False, as_index=False).first()
+    else:
+        which = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames])
+        joined[stack.column] = _label_column(stack, which)
+    return Nodes(joined, "node id", notices=tuple(dict.fromkeys(notices)))
+
+
+def kept_apart(
+    table: Table, ends: tuple[str, str], nodes: Nodes, column: str
+) -> tuple[Table, Nodes]:
+    """Where two groups use one id, every id takes its group's name."""
+    places = [(table.cells, end) for end in ends]
+    places += [] if nodes.table is None else [(nodes.table, str(nodes.id_column))]
+    ids = [traits.labels(frame[name]) for frame, name in places]
+    groups = [frame[column].astype(object) for frame, _ in places]
+    named = pd.concat(ids).to_numpy() != ""
+    if traits.determines(pd.concat(ids)[named], pd.concat(groups)[named]):
+        return table, nodes
+    full = [
+        [each and qualified(group, each) for group, each in zip(*two, strict=True)]
+        for two in zip(groups, ids, strict=True)
+    ]
+    table = replace(table, cells=table.cells.assign(**dict(zip(ends, full, strict=False))))
+    if nodes.table is not None:
+        nodes = replace(nodes, table=nodes.table.assign(**{str(nodes.id_column): full[2]}))
+    notice = f'some ids stand in several groups, and are taken as different nodes: "{full[0][0]}".'
+    return table.noted(notice), nodes
