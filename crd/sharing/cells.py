@@ -14,7 +14,7 @@ from crd.words.names import capitalised, name_words
 GAP = 1.0
 _SQUEEZED = 11.0
 _NUMBER = re.compile(r"|not estimable|[−<∞\d](?:[\d\s−<∞.,%()+e–]|to){0,59}")
-_NARROW, _WIDE = set(" .,:;'’|!iljI()[]"), set("mwMW%@&#×−+=<>→—")
+_NARROW, _WIDE = set(" .,:;'’|!iljtI()[]"), set("mwMW%@&#×−+=<>→—")
 
 
 def flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +69,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 def text_width(text: str) -> float:
     """Somewhat more than the text takes in a book's typeface."""
     return sum(
-        0.36 if mark in _NARROW else 0.95 if mark in _WIDE else 0.78 if mark.isupper() else 0.53
+        0.34 if mark in _NARROW else 0.95 if mark in _WIDE else 0.78 if mark.isupper() else 0.53
         for mark in text
     )
 
@@ -84,8 +84,12 @@ class Cells:
     measure: Callable[[str], float]
 
     @property
+    def widest(self) -> float:
+        return max(map(self.measure, self.body), default=0.0)
+
+    @property
     def natural(self) -> float:
-        return max(map(self.measure, (self.heading, *self.body)))
+        return max(self.measure(self.heading), self.widest)
 
     @property
     def least(self) -> float:
@@ -123,12 +127,15 @@ def panels(columns: list[Cells], room: float) -> list[Panel]:
 
 
 def _widths(columns: list[Cells], room: float) -> list[float]:
-    """Spare room goes first to keeping numbers on one line, then evenly to what still wraps."""
+    """Spare room keeps all the numbers on one line, or none; the rest goes to text that wraps."""
     widths, room = np.array([each.least for each in columns]), room - GAP * len(columns)
-    numbers = [max(map(each.measure, each.body), default=0) * each.numeric for each in columns]
-    if np.maximum(widths, numbers).sum() <= room:
-        widths = np.maximum(widths, numbers)
-    lacking = np.array([each.natural for each in columns]) - widths
+    whole = np.maximum(widths, [each.widest * each.numeric for each in columns])
+    wanted = np.array([each.natural for each in columns])
+    if whole.sum() <= room:
+        widths = whole
+    else:
+        wanted = np.where(whole > widths, widths, wanted)
+    lacking = wanted - widths
     for done, at in enumerate(np.argsort(lacking)):
         widths[at] += min(lacking[at], max(room - widths.sum(), 0) / (len(columns) - done))
     return widths.tolist()

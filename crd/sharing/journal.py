@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from crd.arguments import require_type
-from crd.errors import CrdError
+from crd.errors import CrdError, joined
 from crd.estimation.links import LINKS
 from crd.results.face import Result, result_record
 from crd.results.record import ResultRecord
@@ -93,9 +93,14 @@ def fit_notes(results: Mapping[str, Result]) -> list[str]:
             names = tuple(name for name in texts if texts[name] == text)
             (shared if len(names) == len(texts) else own.setdefault(names, [])).append(text)
     return shared + [
-        f"For {', '.join(f'“{name}”' for name in names)}: {' '.join(texts)}"
+        f"For {joined([f'“{name}”' for name in names], len(names))}, {_clauses(texts)}."
         for names, texts in own.items()
     ]
+
+
+def _clauses(sentences: list[str]) -> str:
+    lowered = [each if each.startswith("N =") else each[0].lower() + each[1:] for each in sentences]
+    return "; ".join(each.removesuffix(".") for each in lowered)
 
 
 def one_fit(result: Result, alpha: float, scale: str) -> pd.DataFrame:

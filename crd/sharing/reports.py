@@ -44,8 +44,10 @@ def report_word(analysis: Analysis, result: Result, kept: Mapping[str, Result]) 
             case Bullets(items):
                 for item in items:
                     word.add_text(document, item.text, "List Bullet", item.lead)
-            case Figure(_, drawn, lead, caption):
-                word.add_picture(document, image_bytes(drawn, "png", "double"), caption)
+            case Figure(name, drawn, lead, caption):
+                # The network then finds room on the first page, beneath the findings.
+                tallest = 110 if name == "network" else 200
+                word.add_picture(document, image_bytes(drawn, "png", "double"), caption, tallest)
                 word.add_text(document, caption.strip(), "Caption", lead)
             case Table(rows, lead, caption):
                 above = word.add_text(document, caption, "Caption", lead)

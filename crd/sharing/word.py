@@ -19,7 +19,6 @@ FONT = "Times New Roman"
 # A4, with a line that also fits on US Letter.
 PAGE, MARGIN = (Mm(210), Mm(297)), Mm(25)
 LINE = PAGE[0] - 2 * MARGIN
-TALLEST_PICTURE = Mm(190)
 TABLE_POINTS = 10
 # A table of up to this many rows stays on one page.
 UNBROKEN_ROWS = 25
@@ -91,14 +90,15 @@ def add_text(document: Any, text: str, style: str = "Normal", lead: str = "") ->
     return paragraph
 
 
-def add_picture(document: Any, png: bytes, description: str) -> None:
+def add_picture(document: Any, png: bytes, description: str, tallest: int) -> None:
+    """As wide as the line, unless that makes it more than `tallest` millimetres high."""
     paragraph = document.add_paragraph()
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = True
     picture = paragraph.add_run().add_picture(io.BytesIO(png), width=LINE)
-    if picture.height > TALLEST_PICTURE:
-        picture.width = picture.width * TALLEST_PICTURE // picture.height
-        picture.height = TALLEST_PICTURE
+    if picture.height > Mm(tallest):
+        picture.width = picture.width * Mm(tallest) // picture.height
+        picture.height = Mm(tallest)
     paragraph.paragraph_format.element.xpath(".//wp:docPr")[0].set(
         "descr", _NOT_XML.sub(" ", description)
     )
