@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from crd.errors import CrdError
-from crd.reading.assembly import Material
 from crd.reading.formats import File, frame_table, read_tables
+from crd.reading.material import Material
 from crd.reading.options import Options
 from crd.reading.table import Table
 from crd.reading.unpacking import check_file_size

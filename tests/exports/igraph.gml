@@ -1,4 +1,4 @@
-Creator "igraph version 1.3.4.9022 Tue Dec 22 03:08:51 2026"
+Creator "igraph version 1.3.4.9022 Tue Dec 22 03:09:32 2026"
 Version 1
 graph
 [

@@ -33,7 +33,7 @@ network::add.edge(net, 6, 1); network::delete.edges(net, 8)
 save(net, file = "statnet_directed.RData", compress = "bzip2")
 net[6, 2] <- NA
 saveRDS(net, "statnet_missing.rds")
-saveRDS(valued(visits, bipartite = 5, directed = FALSE), "statnet_two_mode.rds")
+saveRDS(valued(visits, matrix.type = "bipartite", bipartite = 5, directed = FALSE), "statnet_two_mode.rds")
 
 saveRDS(Matrix(counts, sparse = TRUE), "sparse.rds")
 both <- counts * 0; both[cbind(once$from, once$to)] <- once$weight; both <- both + t(both)
