@@ -31,7 +31,7 @@ with left:
         + " Coefficients under different links are on different scales." * mixed
     )
     show.figure(
-        plots.coefficients(drawn, alpha=alpha(analysis), height=340),
+        plots.coefficients(drawn, alpha=alpha(analysis), height=340, focus=True),
         "Coefficients of the fits",
         under=under,
     )

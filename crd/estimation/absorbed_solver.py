@@ -14,6 +14,8 @@ from crd.estimation.problem import Fit, Problem, fit_at
 MOST_ITERATIONS = 100
 # Newton's next step would be about the square of this change in log μ.
 SETTLED = 1e-6
+# A step need not be exact, since the next one corrects it.
+ROUGHLY = 1e-13
 
 
 def solve_absorbed(problem: Problem, given: Vector | None = None) -> Fit:
@@ -69,7 +71,7 @@ def _climb(
     for iteration in range(1, MOST_ITERATIONS + 1):
         residual = y - mean
         crossed = np.column_stack([nodes.column_sums(X, mean), nodes.sums(residual)])
-        solved = nodes.solve(mean, crossed)
+        solved = nodes.solve(mean, crossed, ROUGHLY)
         if given is None:
             plain = gram(X, mean)
             information = plain - crossed[:, :-1].T @ solved[:, :-1]

@@ -7,7 +7,6 @@ import numpy as np
 from crd.estimation.arrays import Codes, Mask, Matrix, Vector, blocks, weights_between
 from crd.estimation.waves import numbered
 
-# The share of the squared residual that counts as none.
 SOLVED = 1e-22
 MOST_STEPS = 2000
 
@@ -86,8 +85,11 @@ class NodeTerms:
         first, *rest = (terms.take(each[rows], axis=0) for each in self.codes)
         return sum(rest, first)
 
-    def solve(self, weight: Vector, right: Matrix) -> Matrix:
-        """A solution of Z′ diag(weight) Z · terms = right, by conjugate gradients."""
+    def solve(self, weight: Vector, right: Matrix, left: float = SOLVED) -> Matrix:
+        """A solution of Z′ diag(weight) Z · terms = right, by conjugate gradients.
+
+        `left` is the share of the squared residual that may remain.
+        """
         diagonal = self.sums(weight)[:, None]
         if len(self.codes) == 1:
             return right / diagonal
@@ -96,7 +98,7 @@ class NodeTerms:
         terms, rest = np.zeros(right.shape), right.copy()
         direction = rest / diagonal
         size = np.einsum("tp,tp->p", rest, direction)
-        enough = SOLVED * size
+        enough = left * size
         for _ in range(MOST_STEPS):
             if not (size > enough).any():
                 break

@@ -22,7 +22,7 @@ from crd.words.names import capitalised
 MOST_NODES = 12
 
 
-def goodness_of_fit(table: pd.DataFrame) -> go.Figure:
+def goodness_of_fit(table: pd.DataFrame, note: str = "") -> go.Figure:
     """A row for each statistic, scaled so that its simulated range is the same width."""
     width = (table["upper"] - table["lower"]).where(lambda each: each > 0, 1)
     scaled = (
@@ -74,12 +74,13 @@ def goodness_of_fit(table: pd.DataFrame) -> go.Figure:
     return style.figure(
         traces,
         340,
+        note,
         xaxis=style.HIDDEN | {"range": reach},
         yaxis=style.rows_axis(table["statistic"].tolist()),
     )
 
 
-def rootogram(table: pd.DataFrame) -> go.Figure:
+def rootogram(table: pd.DataFrame, note: str = "") -> go.Figure:
     """Observed bars hang from the expected curve, so a misfit shows along the zero line."""
     x, expected, observed = (
         np.arange(len(table)),
@@ -109,6 +110,7 @@ def rootogram(table: pd.DataFrame) -> go.Figure:
             ),
         ],
         340,
+        note,
         xaxis=style.axis(
             "Count", tickvals=x.tolist(), ticktext=table["count"].tolist(), tickfont={"size": 11}
         ),
@@ -117,12 +119,16 @@ def rootogram(table: pd.DataFrame) -> go.Figure:
     )
 
 
-def calibration(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
+def calibration(result: ResultRecord, table: pd.DataFrame, note: str = "") -> go.Figure:
     rows = np.random.default_rng(0).permutation(result.n_dyads)[:MOST_POINTS]
     dyads, mean = dyad_table(result, rows), result.fit.mean[rows]
+    waves = " · " + dyads["wave"] if "wave" in dyads else [""] * len(rows)
     hover = [
-        f"{text(a)} · {text(b)}<br>observed {amount(y)}, fitted {number(m)}"
-        for (a, b, y), m in zip(dyads.itertuples(index=False), mean, strict=True)
+        f"{text(result.naming.node(a))} · {text(result.naming.node(b))}{text(wave)}<br>"
+        f"observed {amount(y)}, fitted {number(m)}"
+        for a, b, wave, y, m in zip(
+            dyads["sender"], dyads["receiver"], waves, dyads["observed"], mean, strict=True
+        )
     ]
     name = "Dyads" if len(rows) == result.n_dyads else f"{len(rows):,} of {result.n_dyads:,} dyads"
     top = np.sqrt(mean.max())
@@ -152,6 +158,7 @@ def calibration(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     return style.figure(
         traces,
         340,
+        note,
         xaxis=style.axis("Fitted count (square-root scale)", **style.root_ticks(mean.max())),
         yaxis=style.axis(
             "Observed count", **style.root_ticks(max(dyads["observed"].max(), mean.max()))
@@ -159,7 +166,7 @@ def calibration(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     )
 
 
-def variance(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
+def variance(result: ResultRecord, table: pd.DataFrame, note: str = "") -> go.Figure:
     mean = np.geomspace(table["fitted"].min() / 1.3, table["fitted"].max() * 1.3, 40)
     curve, seen = mean + result.eta.values[0] * mean**2, table[table["variance"] > 1e-12]
     hover = [
@@ -182,12 +189,13 @@ def variance(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     return style.figure(
         traces,
         340,
+        note,
         xaxis=style.log_axis("Fitted count, μ", mean),
         yaxis=style.log_axis("Variance", [*mean, *curve, *seen["variance"]]),
     )
 
 
-def residual_matrix(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
+def residual_matrix(result: ResultRecord, table: pd.DataFrame, note: str = "") -> go.Figure:
     run = nodes_per_cell(result.n_nodes)
     titles = result.structure.ends
     if result.structure.two_mode:
@@ -199,6 +207,7 @@ def residual_matrix(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
         table,
         420,
         titles,
+        note=note,
         colorscale=style.DIVERGING,
         zmin=-reach,
         zmax=reach,
@@ -206,7 +215,7 @@ def residual_matrix(result: ResultRecord, table: pd.DataFrame) -> go.Figure:
     )
 
 
-def influence(table: pd.DataFrame) -> go.Figure:
+def influence(table: pd.DataFrame, note: str = "") -> go.Figure:
     sizes = table.abs().fillna(np.inf).max(axis=1).reset_index(drop=True)
     largest = sizes.nlargest(MOST_NODES).index
     title = (
@@ -220,6 +229,7 @@ def influence(table: pd.DataFrame) -> go.Figure:
         shown,
         max(420, 18 * len(shown)),
         ("", title),
+        note=note,
         colorscale=style.DIVERGING,
         zmin=-reach,
         zmax=reach,
@@ -227,10 +237,11 @@ def influence(table: pd.DataFrame) -> go.Figure:
     )
 
 
-def collinearity(table: pd.DataFrame, height: int = 420) -> go.Figure:
+def collinearity(table: pd.DataFrame, height: int = 420, note: str = "") -> go.Figure:
     return heatmap(
         table,
         max(height, 18 * len(table)),
+        note=note,
         colorscale=style.DIVERGING,
         zmin=-1,
         zmax=1,
@@ -238,7 +249,7 @@ def collinearity(table: pd.DataFrame, height: int = 420) -> go.Figure:
     )
 
 
-def replication(table: pd.DataFrame) -> go.Figure:
+def replication(table: pd.DataFrame, note: str = "") -> go.Figure:
     """A row for each method, with a mark for each term."""
     methods = list(table["method"].unique())
     y, shares = table["method"].map(methods.index), table["agreement"]
@@ -260,6 +271,7 @@ def replication(table: pd.DataFrame) -> go.Figure:
             style.scatter(shares, y, hover=hover, marker=marker),
         ],
         300,
+        note,
         xaxis=style.axis(
             "Splits in which the halves agree; a mark for each term",
             range=[lowest - 0.03, 1.01],
@@ -278,19 +290,21 @@ def check(found: Check, result: Result, *, alpha: float = 0.05) -> go.Figure | N
     >>> figure = crd.plots.check(crd.diagnostics.influence(result), result)
     """
     table, record = found.table, result_record(result)
+    note = style.subset_note(subset_of(record))
     figures = {
-        "goodness_of_fit": lambda: goodness_of_fit(table),
-        "rootogram": lambda: rootogram(table),
-        "calibration": lambda: calibration(record, table),
-        "variance": lambda: variance(record, table),
-        "residual_matrix": lambda: residual_matrix(record, table),
-        "influence": lambda: influence(table),
-        "collinearity": lambda: collinearity(table),
-        "replication": lambda: replication(table),
+        "goodness_of_fit": lambda: goodness_of_fit(table, note),
+        "rootogram": lambda: rootogram(table, note),
+        "calibration": lambda: calibration(record, table, note),
+        "variance": lambda: variance(record, table, note),
+        "residual_matrix": lambda: residual_matrix(record, table, note),
+        "influence": lambda: influence(table, note),
+        "collinearity": lambda: collinearity(table, note=note),
+        "replication": lambda: replication(table, note),
         "interval_methods": lambda: coefficients(
             under_methods(result, METHODS)[0],
             alpha=alpha,
             scale="sd" if spreads(record).any() else "raw",
+            focus=True,
         ),
     }
     return figures[found.name]() if found.name in figures else None
