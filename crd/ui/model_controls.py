@@ -133,14 +133,16 @@ def outcome(analysis: Analysis) -> None:
     }
     if (layers := network_record(network).layers) and layers.total in words:
         words[layers.total] = "All kinds together"
-    shown = list(words.values())
+    shown, chosen = list(words.values()), columns.find(formula.outcome, network.pair_columns)
+    if list(words) == [chosen]:
+        return
     _choice(
         "Outcome",
         {
             name: each if shown.count(each) == 1 else f"{each} ({name})"
             for name, each in words.items()
         },
-        columns.find(formula.outcome, network.pair_columns),
+        chosen,
         _set_outcome,
         help="The kind of tie to explain." if layers else "The counts to explain.",
     )

@@ -13,7 +13,7 @@ def example(name: str, network: Network | None = None) -> Analysis:
 
 
 def own_data(network: Network, name: str) -> Analysis:
-    return replace(of_own_data(network, name), vcov="guarded")
+    return of_own_data(network, name)
 
 
 def afresh(analysis: Analysis) -> Analysis:

@@ -84,9 +84,14 @@ def _under(text: str) -> str:
     return f'<p class="crd quiet under">{escape(text)}</p>' * bool(text)
 
 
-def statements(items: Iterable[tuple[str, str]], heading: str = "", under: str = "") -> None:
+def statements(
+    items: Iterable[tuple[str, str]], heading: str = "", under: str = "", mark: str = ":"
+) -> None:
+    """Each subject in bold, followed by `mark`; a sentence's opening words need none."""
     above = f'<h2 class="crd above">{escape(heading)}</h2>' * bool(heading)
-    lines = "".join(f"<li><b>{escape(subject)}:</b> {escape(text)}</li>" for subject, text in items)
+    lines = "".join(
+        f"<li><b>{escape(subject)}{mark}</b> {escape(text)}</li>" for subject, text in items
+    )
     st.html(f'{above}<ul class="crd">{lines}</ul>{_under(under)}')
 
 

@@ -199,6 +199,13 @@ class Visitor:
         self.widget(label).get_by_role("button", name=f"Remove {option}", exact=True).click()
         return self.settle()
 
+    def swap(self, label, old, new):
+        return self.unpick(label, old).choose(label, new)
+
+    def unfold(self, label):
+        self.page.locator("summary", has_text=label).click()
+        return self.settle()
+
     def type(self, label, text):
         box = self.widget(label, ("stTextArea", "stTextInput", "stNumberInput")).locator(
             "textarea, input"

@@ -43,7 +43,6 @@ def test_a_plain_network_gets_no_control_that_it_has_no_use_for():
         "Intervals",
         "Level",
         "Link",
-        "Outcome",
     }
 
 
