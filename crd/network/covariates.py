@@ -192,11 +192,13 @@ def _without_changes(
             f'{dyad_name(listed, row)} stands twice with different "{varying[0]}". Keep one row '
             "for it."
         )
-    notice = (
-        f"Left out {listing(varying)}, which can differ within a dyad. With "
-        f'wave="{times[0]}", each wave has its own value.'
-    )
-    return noted(network, notice), replace(listed, columns=listed.columns.drop(columns=varying))
+    if changing := [name for name in varying if name not in times]:
+        network = noted(
+            network,
+            f'Left out {listing(changing)}, which can differ by "{times[0]}". With '
+            f'wave="{times[0]}", each wave has its own value.',
+        )
+    return network, replace(listed, columns=listed.columns.drop(columns=varying))
 
 
 def _sources(

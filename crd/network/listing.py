@@ -98,13 +98,19 @@ class Listing:
         """Whether a column differs between the rows of some dyad."""
         return self.has_repeats and bool(((codes := self.codes(name)) != codes[self._leader]).any())
 
-    def is_time(self, name: str) -> bool:
+    def is_period(self, name: str) -> bool:
+        """Whether a column's name or values are those of years, seasons or survey rounds."""
         column = self.values[name]
-        if name in self.converted.times or vocabulary.names_time(name):
+        if vocabulary.names_period(name):
             return True
         if columns.is_numeric(column):
-            return columns.are_years(column.iloc[:5000].dropna().to_numpy())
-        return vocabulary.sequence_of(column.cat.categories) is not None
+            years = columns.are_years(column.iloc[:5000].dropna().to_numpy())
+            return years and name not in self.converted.times
+        labels = column.cat.categories
+        return vocabulary.sequence_of(labels) is not None or vocabulary.label_periods(labels)
+
+    def is_time(self, name: str) -> bool:
+        return name in self.converted.times or vocabulary.names_moment(name) or self.is_period(name)
 
     @lazy
     def times(self) -> list[str]:

@@ -39,6 +39,12 @@ def question(option: str, text: str, *choices: tuple[Any, str]) -> Question:
     return Question(option, choices[0][0], text, choices)
 
 
+def _evidence(asked: Question) -> str:
+    """The text without the sentence that asks."""
+    before, _, last = asked.text.rpartition(". ")
+    return f"{before}." if before and last.endswith("?") else asked.text
+
+
 @dataclass
 class Interview:
     """The answer to each option so far: None asks, and False declines."""
@@ -53,7 +59,7 @@ class Interview:
         if self.answers[option] is None and option not in self.open and (asked := rule()):
             if self.accept:
                 self.answers[option] = asked.recommended
-                self.notices.append(f"{asked.text} Accepted: {option}={asked.recommended!r}.")
+                self.notices.append(f"{_evidence(asked)} Accepted: {option}={asked.recommended!r}.")
             else:
                 self.open[option] = asked
         return self.answers[option]

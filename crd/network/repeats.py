@@ -77,7 +77,8 @@ def _dyads(network: NetworkRecord, summing: Summing) -> tuple[Codes, Codes, list
         raise CrdError(
             f'{dyad_name(network, row)} stands twice with different "{varying[0]}"{where}. Keep '
             "one row for it, make the two agree, or remove that column. If each row is one "
-            'event, choose the shape "events".'
+            'event, choose the shape "events". If the column names waves or kinds of tie, set the '
+            "option wave or layer."
         )
     return first, of_row, varying
 

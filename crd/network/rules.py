@@ -64,7 +64,7 @@ def counts_per_period(
         codes = rows.codes(name)
         n_waves = n_distinct(codes + 1)
         filled = len(keys) / (n_series * n_waves)
-        if vocabulary.names_period(name) or columns.are_years(_sample(rows, name)):
+        if rows.is_period(name):
             panel = not rows.events or filled > FILLED
         else:
             panel = not rows.events and filled > FILLED and len(keys) >= 6 * n_waves
@@ -83,11 +83,6 @@ def counts_per_period(
         *((name, f'A wave for each "{name}"') for name in names),
         (False, "One network: add the counts up"),
     )
-
-
-def _sample(rows: Listing, name: str) -> Vector:
-    values = columns.numbers(rows.values[name].iloc[:5000])
-    return values[~np.isnan(values)]
 
 
 def kind_columns(rows: Listing, spoken_for: set[str]) -> list[str]:
@@ -142,7 +137,7 @@ def numbered_within_groups(rows: Listing, lists: list[NodeList | None]) -> Quest
     for name in rows.others if rows.has_repeats else []:
         if not vocabulary.is_called(name, vocabulary.GROUPS) or rows.values[name].hasnans:
             continue
-        times = [each for each in rows.times if vocabulary.names_period(each)]
+        times = [each for each in rows.times if rows.is_period(each)]
         if ids_restart(rows, name, lists, next(iter(times), None)):
             return question(
                 "groups",
@@ -266,7 +261,7 @@ def unseen_in_some_wave(network: NetworkRecord, unstated: Mask) -> Question | No
     return question(
         "present",
         f"{counted(n_nodes, 'node')} {'has' if n_nodes == 1 else 'have'} no tie at all in some "
-        f'"{network.waves.column}", as "{network.nodes.index[node]}" in '
-        f"{network.waves.labels[wave]}. Were they there, or away?",
+        f'wave, as "{network.nodes.index[node]}" in {network.waves.labels[wave]}. '
+        "Were they there, or away?",
         *((name, PRESENT[name]) for name in (("seen", "always") if away else ("always", "seen"))),
     )

@@ -1,5 +1,6 @@
 """The words by which people name their times, groups, kinds of tie and ends."""
 
+import re
 from collections.abc import Collection
 
 from crd.network.columns import name_key, words_of
@@ -47,6 +48,10 @@ _SEQUENCES = (
     ("morning", "noon", "afternoon", "evening", "night"),
     ("dry", "rainy", "wet"),
 )
+_PERIOD_LABEL = re.compile(
+    rf"(?:[wtqy]|day|time|{'|'.join(sorted(PERIODS))})[ _-]?\d+|(?:19|20)\d\d[-/– ]?[qwhm]?\d+",
+    re.IGNORECASE,
+)
 
 
 def sequence_of(labels: Collection[str]) -> tuple[str, ...] | None:
@@ -55,6 +60,11 @@ def sequence_of(labels: Collection[str]) -> tuple[str, ...] | None:
         return None
     keys = set(map(name_key, labels))
     return next((each for each in _SEQUENCES if keys.issubset(each)), None)
+
+
+def label_periods(labels: Collection[str]) -> bool:
+    """Whether all are like W1, wave 2, 2019/20 or 2024-Q1."""
+    return len(labels) > 1 and all(map(_PERIOD_LABEL.fullmatch, labels))
 
 
 def is_called(name: str, words: frozenset[str]) -> bool:
@@ -69,8 +79,12 @@ def names_period(name: str) -> bool:
     return is_called(name, PERIODS)
 
 
+def names_moment(name: str) -> bool:
+    return is_called(name, MOMENTS)
+
+
 def names_time(name: str) -> bool:
-    return is_called(name, PERIODS | MOMENTS)
+    return names_period(name) or names_moment(name)
 
 
 def names_duration(name: str) -> bool:

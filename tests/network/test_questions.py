@@ -59,13 +59,15 @@ def test_an_unanswered_panel_is_summed_and_says_that_its_waves_are_unequal():
     assert moves(accept=True).n_dyads == 844
 
 
-@pytest.mark.parametrize("times", [["dry", "wet"], ["2024-01-01", "2024-02-01", "2024-03-01"]])
+@pytest.mark.parametrize(
+    "times", [["dry", "wet"], ["W1", "W2"], ["2019/20", "2020/21"], ["2024-01-01", "2024-02-01"]]
+)
 def test_flows_for_each_period_and_kind_raise_wave_and_layer(times):
     rows = pd.concat(
-        complete(IDS, when=time, goods=kind) for time in times for kind in ("oil", "tin")
+        complete(IDS, seen=time, goods=kind) for time in times for kind in ("oil", "tin")
     )
     rows = rows.assign(flow=rows.pop("n") / 7)
-    assert asked(Network.from_edges(rows)) == {"layer": "goods", "wave": "when"}
+    assert asked(Network.from_edges(rows)) == {"layer": "goods", "wave": "seen"}
     close(Network.from_edges(rows, accept=True).to_edges()["flow"].sum(), rows["flow"].sum())
 
 
