@@ -36,7 +36,6 @@ with right:
     show.section("Link")
     links.offer(analysis)
 if result is None:
-    downloads.deliver()
     st.stop()
 
 with left:
@@ -130,8 +129,7 @@ with right, show.explained():
         **state.bound("scale"),
     )
     printed = tables["coefficients"].printed()
-    show.table(printed, "Journal table")
-    show.caption(" ".join(notes_of(printed)))
+    show.table(printed, "Journal table", " ".join(notes_of(printed)))
 
 show.section("Python script")
 script = scripts.script_of(shown, result)
@@ -147,4 +145,3 @@ downloads.button(
     "analysis.py",
     help="It gives the same numbers and figures.",
 )
-downloads.deliver()

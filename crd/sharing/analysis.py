@@ -112,8 +112,9 @@ def alpha(analysis: Analysis) -> float:
 
 def subset(result: Result) -> str:
     """The fit's subset in words; empty if it has all the dyads."""
-    design = result_record(result).design
-    return design.subset if design else ""
+    record = result_record(result)
+    design = record.design
+    return subset_words(design.where, design.network, record.naming) if design else ""
 
 
 def other_notices(result: Result, in_words: bool = False) -> list[str]:

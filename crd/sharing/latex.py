@@ -5,9 +5,10 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
-from crd.sharing.cells import Cells, Panel, cells_of, notes_of, panels, text_width
+from crd.sharing.cells import GAP, Cells, Panel, cells_of, notes_of, panels, text_width
 
 # A standard article's line in the em of \small, and the lines of a table that one page holds.
 ROOM = 37.0
@@ -145,7 +146,8 @@ def latex_text(table: pd.DataFrame) -> str:
     parts = panels(cells_of(table, _printed_width), ROOM)
     body = "\\par\\bigskip\n".join(tabular for panel in parts for tabular in _tabulars(panel))
     if notes := " ".join(notes_of(table)):
-        body += "\\par\\nopagebreak\\smallskip\n\\noindent\\parbox{\\linewidth}"
+        width = np.clip(sum(width + GAP for _, width in parts[0]) - GAP, 0.6 * ROOM, ROOM)
+        body += f"\\par\\nopagebreak\\smallskip\n\\noindent\\parbox{{{width:.1f}em}}"
         body += f"{{\\footnotesize\\raggedright {escaped(notes, breakable=True)}}}"
     warning = "% pdfLaTeX has no letter for what stands here as [U+...]. Replace it by a label.\n"
     return (

@@ -11,6 +11,7 @@ from crd.estimation.links import LINKS
 from crd.formula.design import Design
 from crd.paper.published import CITATION
 from crd.results.face import Result, result_record
+from crd.results.notices import assumptions, open_questions
 from crd.results.record import ResultRecord, design_of
 from crd.results.summary import baselines
 from crd.sharing import phrases
@@ -38,7 +39,13 @@ _INTERVALS = {
     "independent": "the robust (HC0) sandwich estimator, which treats dyads as independent",
     "poisson": "plain Poisson regression, which ignores both dependence and extra variance",
 }
-_TRUST_THE_MODEL = ("exchangeable", "adjusted")
+# From `python -m benchmarks.worlds`, as docs/intervals.md gives them: the share of 95% intervals
+# that held a slope. For the first two, where nodes have their own slopes; for the last, the lowest.
+COVERAGE = {"exchangeable": "82.5%", "adjusted": "84.9%", "guarded": "91.7%"}
+_GUARDED_RECORD = (
+    "In the software’s simulations of 13 kinds of network, including some that break the model, "
+    f"95% guarded intervals covered each slope at least {COVERAGE['guarded']} of the time"
+)
 
 
 def _data(result: ResultRecord, design: Design) -> Iterator[str]:
@@ -62,9 +69,11 @@ def _data(result: ResultRecord, design: Design) -> Iterator[str]:
         present = "" if waves.present.all() else " in which both of its nodes were present"
         yield f"Waves were defined by {by} ({named})."
         yield f"Each {structure.row_noun} entered once for every wave{present}."
+    yield from phrases.left_out(network.notices)
     if within := phrases.subset(result):
         yield f"The analysis was restricted to {within}."
-    yield from phrases.left_out(result)
+    told = {*network.notices, *map(str, network.questions)}
+    yield from phrases.left_out(each for each in assumptions(result) if each not in told)
 
 
 def _model(result: ResultRecord, design: Design) -> Iterator[str]:
@@ -98,8 +107,14 @@ def _intervals(result: ResultRecord, level: float) -> Iterator[str]:
     quantiles = (
         "normal quantiles" if df is None else f"t quantiles on {counted(df, 'degree')} of freedom"
     )
-    proviso = ", and can be too narrow or too wide if that covariance model is wrong"
-    yield f"They use {quantiles}{proviso * (result.vcov in _TRUST_THE_MODEL)}."
+    yield f"They use {quantiles}."
+    if result.vcov == "guarded":
+        yield f"{_GUARDED_RECORD}; this is not a guarantee for other networks."
+    elif result.vcov in COVERAGE:
+        yield (
+            "They rely on the covariance model: in the software’s simulations where nodes differ "
+            f"in their slopes, such 95% intervals covered as little as {COVERAGE[result.vcov]}."
+        )
 
 
 def _software(result: ResultRecord, design: Design) -> str:
@@ -131,5 +146,12 @@ def methods_paragraph(analysis: Analysis, result: Result) -> str:
 
 
 def advice(result: Result) -> str:
-    """What an author should know of the interval method. It is not part of the paragraph."""
-    return ""
+    """What an author should see to before publishing. It is not part of the paragraph."""
+    sentences = []
+    if open_questions(result_record(result)):
+        sentences.append("Answer the open questions on the data first: they may change all this.")
+    if result.vcov not in ("guarded", "jackknife"):
+        sentences.append(
+            f"For a result that you publish, guarded intervals are safer. {_GUARDED_RECORD}."
+        )
+    return " ".join(sentences)

@@ -1,7 +1,7 @@
 """The parts of a fit in words, for the methods paragraph and the notes beneath tables."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from crd.formula.expressions import Term
 from crd.formula.functions import ENDS
 from crd.formula.subsets import subset_words
 from crd.network.description import plural
-from crd.results.notices import assumptions, open_questions
 from crd.results.record import ResultRecord, design_of
 
 # A notice on omissions opens with their number, after its file's name. Further sentences advise.
@@ -96,10 +95,8 @@ def absorbed(result: ResultRecord) -> str:
     return f"a term for {each}{' in each wave' * result.structure.has_waves}"
 
 
-def left_out(result: ResultRecord) -> Iterator[str]:
-    """The notices on what was left out or not listed, as sentences of a report."""
-    questions = set(map(str, open_questions(result)))
-    for notice in assumptions(result):
-        if notice not in questions and (found := _OMISSION.match(notice)):
-            verb = "was" if found["number"] == "1" else "were"
-            yield f"{found['number']} {found['what']} {verb} {found['fate']}{found['why']}."
+def left_out(notices: Iterable[str]) -> Iterator[str]:
+    """Those of the notices that tell what was left out or not listed, as sentences of a report."""
+    for found in filter(None, map(_OMISSION.match, notices)):
+        verb = "was" if found["number"] == "1" else "were"
+        yield f"{found['number']} {found['what']} {verb} {found['fate']}{found['why']}."

@@ -120,19 +120,22 @@ def _colouring(analysis: Analysis, result: Result) -> dict[str, Any]:
 
 def _figures(analysis: Analysis, result: Result) -> list[str]:
     level, shown = alpha(analysis), views.showing(analysis)
-    methods = [each.vcov for each in views.overlaid(analysis, result)[0].values()]
-    fits = f"{{name: result.with_vcov(name) for name in {methods!a}}}"
+    fits = [
+        f"{label!a}: result" + f".with_vcov({each.vcov!a})" * (each.vcov != result.vcov)
+        for label, each in views.overlaid(analysis, result)[0].items()
+    ]
     intervals = _call("result.eta_intervals", level, correlations=analysis.correlations)
     network = {"strongest": analysis.strongest, "size": analysis.size}
     network |= _colouring(analysis, result) | {"wave": shown["wave"], "where": analysis.where}
     network |= {name: Code(name) for name in _labels(analysis)}
     width = f", width={analysis.width!a}" * (analysis.width in WIDTHS)
     return [
+        _statement("fits = {", fits, "}"),
         "figures = {}",
         _call("figures['network'] = crd.plots.network", Code("net"), shown["outcome"], **network),
         _call(
             "figures['coefficients'] = crd.plots.coefficients",
-            Code(fits if len(methods) > 1 else "result"),
+            Code("fits"),
             alpha=level,
             scale=analysis.scale,
             terms=views.chosen_terms(analysis, result) or None,

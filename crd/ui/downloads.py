@@ -5,6 +5,7 @@ only with the next. So the visitor clicks a plain button, whose run has the valu
 run makes the file, and hands it to a hidden download button that a script clicks.
 """
 
+import math
 import time
 import uuid
 from collections.abc import Callable, Mapping
@@ -17,10 +18,10 @@ from crd.errors import CrdError
 from crd.ui import show
 
 # A click is remembered, since a later one ends its run; but not until it would come as a surprise.
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 60
 
 _STYLE = """<style>
-[data-testid="stLayoutWrapper"]:has(> [class*="st-key-delivery_"]) { display: none; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-deliveries) { display: none; }
 </style>"""
 _CLICK = """<script>(() => {
   const key = "%s", clicked = (window.crdDelivered ??= new Set());
@@ -42,21 +43,25 @@ def _clicks() -> dict[str, float]:
 
 
 class Downloads:
-    """The download buttons of one run of a page, which ends with `deliver`."""
+    """The download buttons of one run of a page."""
 
     def __init__(self) -> None:
-        self._contents: dict[str, Callable[[], bytes | str]] = {}
+        st.html(_STYLE)
+        self._hidden = st.container(key="deliveries")
+        self._failed = False
 
     def button(
         self, label: str, content: Callable[[], bytes | str], file_name: str, **more: Any
     ) -> None:
-        self._contents[file_name] = content
         st.button(
             label,
             key=f"download_{file_name}",
             on_click=lambda: _clicks().update({file_name: time.monotonic()}),
             **more,
         )
+        if time.monotonic() - _clicks().get(file_name, -math.inf) < PATIENCE_SECONDS:
+            self._deliver(content, file_name)
+            del _clicks()[file_name]
 
     def row(
         self, label: str, stem: str, formats: Mapping[str, str], content: Callable[[str], bytes]
@@ -67,26 +72,21 @@ class Downloads:
             for kind, name in formats.items():
                 self.button(name, partial(content, kind), f"{stem}.{kind}", help=f"As {name}.")
 
-    def deliver(self) -> None:
-        """Make and send each file that was asked for. One that cannot be made says why."""
-        st.html(_STYLE)
-        files, failures = {}, []
-        for name, when in _clicks().items():
-            if name in self._contents and time.monotonic() - when < PATIENCE_SECONDS:
-                if name.endswith((".html", ".docx")):
-                    st.toast("Making the document…", duration=3)
-                try:
-                    files[name] = self._contents[name]()
-                except CrdError as cause:
-                    failures.append(cause)
-        for name, content in files.items():
-            key = f"delivery_{uuid.uuid4().hex}"
-            with st.container(key=key):
-                st.download_button("Save", content, name, on_click="ignore")
-                st.html(_CLICK % key, unsafe_allow_javascript=True)
-        _clicks().clear()
-        if failures:
-            _explain(failures[0])
+    def _deliver(self, content: Callable[[], bytes | str], file_name: str) -> None:
+        if file_name.endswith((".html", ".docx")):
+            st.toast("Making the document…", duration=3)
+        try:
+            made = content()
+        except CrdError as cause:
+            # A run may open only one dialog.
+            if not self._failed:
+                _explain(cause)
+            self._failed = True
+            return
+        key = f"delivery_{uuid.uuid4().hex}"
+        with self._hidden.container(key=key):
+            st.download_button("Save", made, file_name, key=f"{key}_file", on_click="ignore")
+            st.html(_CLICK % key, unsafe_allow_javascript=True)
 
 
 @st.dialog("This file cannot be made")

@@ -18,15 +18,15 @@ from hypothesis import strategies as st
 import crd
 from crd import sharing
 from crd.estimation.covariances import METHODS
-from crd.sharing import naming, views
+from crd.sharing import Analysis, naming, views
 from crd.sharing.analysis import facts, model_line, of_example, of_own_data
 from crd.sharing.content import Bullets, Text, report_blocks
 from crd.sharing.exports import tables_for_download
 from crd.sharing.journal import estimate_cell
-from crd.sharing.methods import methods_paragraph
+from crd.sharing.methods import COVERAGE, methods_paragraph
 from crd.ui.links import is_local
 from tests.sharing.studies import WINDOWS_LIKE, females, moves, pollination, troops
-from tests.support import AWKWARD, ROOT, STUDY_REFERENCE, awkward_tables, close, unavailable
+from tests.support import AWKWARD, INPUTS, ROOT, STUDY_REFERENCE, awkward_tables, close, unavailable
 
 LABELS = {"groom": "grooming bouts", "same(family)": "Kin (η → é)", "hours": "hours watched"}
 STUDIES = {
@@ -128,7 +128,13 @@ def test_every_table_and_line_says_which_subset_it_shows():
     [
         (
             "groups",
-            ["grooming bouts", "Kin (η → é)", "total hours watched", "defined by troop", "were left out"],
+            [
+                "grooming bouts",
+                "Kin (η → é)",
+                "total hours watched",
+                "defined by troop",
+                "were left out",
+            ],
         ),
         ("waves", ["over 4 waves", "by year", "both of its nodes were present", "log km"]),
         ("absorbed", ["a term for each sender and each receiver in each wave"]),
@@ -143,6 +149,29 @@ def test_the_methods_paragraph_names_the_study(study, phrases):
 def test_the_methods_paragraph_never_says_the_paper(vcov):
     text = paragraph(replace(of_example("village"), vcov=vcov))
     assert ("paper" in text, "Du, Fosdick and Zhou (2025)" in text) == (False, True)
+
+
+def test_the_coverage_that_the_paragraph_quotes_is_the_published_one():
+    page = (ROOT / "docs" / "intervals.md").read_text("utf-8")
+    assert lacking(page, *(share.rstrip("%") for share in COVERAGE.values())) == []
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "sentence"),
+    [
+        ("blank_count.csv", {}, "1 dyad was left out as missing"),
+        ("self_loops.csv", {}, "self-loops were left out"),
+        ("nonzero_only.csv", {}, "38 unlisted pairs of 72 were counted as zero."),
+        (
+            "nonzero_only.csv",
+            {"absent": "missing"},
+            "38 unlisted pairs of 72 were left out as missing. We",
+        ),
+    ],
+)
+def test_the_methods_paragraph_says_what_was_left_out(file, options, sentence):
+    network = crd.read_network(INPUTS / file, INPUTS / "nodes.csv", **options)
+    assert sentence in paragraph(Analysis(network, "visits ~ sender(size)"))
 
 
 def test_a_report_puts_open_questions_before_its_findings():
