@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +12,37 @@ import pytest
 
 import crd
 from crd import Network, sharing
+from crd.network.description import describe
 from crd.network.face import fingerprint, network_record
 from crd.reading.formats import File
 from crd.sharing import Analysis
 from crd.sharing.saved import saved_bytes
-from tests.network.studies import complete, moves, pollination, troops
-from tests.support import random_network
+from crd.sharing.schema import SavedFit
+from tests.network.studies import asked, complete, moves, pollination, troops
+from tests.support import STUDY_REFERENCE, close, random_network
 
-VERSION_1 = Path(__file__).with_name("version_1.crd")
+# Each was written once. It must open in every later release, and is never written again.
+VERSION_1, VERSION_2 = (Path(__file__).with_name(f"version_{k}.crd") for k in (1, 2))
+
+
+def test_the_version_2_file_opens_whole():
+    analysis = sharing.load(VERSION_2)
+    shown = (analysis.title, analysis.wave, analysis.width, analysis.terms)
+    assert shown == ("Grooming", "wet", "single", ("same(family)",))
+    assert (analysis.labels, analysis.node_labels) == ({"same(family)": "Kin"}, {"C01": "Chloé"})
+    assert describe(analysis.network, "groom") == (
+        "36 animals in 3 troops; 404 dyads over 2 seasons; 1,016 acts of groom"
+    )
+    fits = {"troops_seasons": analysis, **analysis.kept}
+    for case in ("troops_seasons", "troops_females", "moves", "moves_undirected", "pollination"):
+        result = fits[case].fit()
+        close(result.params, STUDY_REFERENCE[case]["params"])
+        close(result.bse, STUDY_REFERENCE[case]["se"]["guarded"])
+    collars = ("groom ~ sender(collar)", "groom ~ sender(C(collar))")
+    assert [len(crd.fit(each, analysis.network).params) for each in collars] == [2, 3]
+    assert asked(fits["unsettled"].network) == {"groups": "troop", "layer": "behaviour"}
+    assert list(fits["unsettled"].fit().params.index) == ["same(family)"]
+    assert "over 4 quarters" in describe(fits["quarters"].network)
 
 
 def everything():
@@ -67,6 +90,10 @@ def test_a_study_reopens_to_the_same_data_and_numbers(name):
         "animals",
     )
     assert again.fit().tidy().equals(analysis.fit().tidy())
+
+
+def test_every_field_of_an_analysis_is_saved():
+    assert {each.name for each in fields(Analysis)} - {"kept"} == set(SavedFit.model_fields)
 
 
 def test_format_1_saved_again_is_format_2_with_the_same_numbers():
