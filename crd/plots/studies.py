@@ -62,7 +62,7 @@ def _levels_axis(title: str, levels: list[Any]) -> dict[str, Any]:
     return style.axis(
         title,
         tickvals=list(range(len(levels))),
-        ticktext=[text(level, 22) for level in levels],
+        ticktext=[text(level, 28) for level in levels],
         tickangle=-30 if title == "" and len(levels) > MOST_UPRIGHT_LABELS else None,
         range=[-0.5, len(levels) - 0.5],
         showgrid=False,

@@ -1,4 +1,4 @@
-"""Invented worlds with known slopes. In most of them the model of the errors is wrong.
+"""Invented worlds with known slopes. In some of them the model of the errors is wrong.
 
 Every world has the same five covariates, drawn afresh for each network. Whatever else happens,
 the expected count given the covariates is g(x′β), so that β is what the fit estimates.
@@ -168,7 +168,7 @@ class World:
     link: str = "exp"
 
     terms = tuple(SLOPES)
-    # No η describes a wrong model, so a world has no oracle.
+    # No η describes a wrong model, so worlds are studied without an oracle.
     eta = None
 
     @lazy

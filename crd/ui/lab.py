@@ -16,6 +16,7 @@ from crd.ui import show
 
 PARALLEL_FROM_SECONDS = 20
 MOST_WORKERS = 4
+MOST_TERMS_DRAWN = 15
 # joblib keeps one pool of processes, and stopping a study ends it. So one study has it at a time.
 _POOL = threading.Lock()
 
@@ -73,20 +74,25 @@ def run_button(study: Study, description: str) -> None:
         stop.empty()
 
 
+def _drawn(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["term"].isin(table["term"].unique()[:MOST_TERMS_DRAWN])]
+
+
 def coverage(table: pd.DataFrame, alpha: float) -> None:
     show.notice(verdict(table, alpha))
     under = [
         "Each box spans the draws of the covariates." * (table["design"].nunique() > 1),
+        f"The first {MOST_TERMS_DRAWN} terms are drawn." * (len(_drawn(table)) < len(table)),
         "A method is right when it stays in the grey band.",
         "The oracle is told the true η." * ("oracle" in set(table["method"])),
     ]
-    figure = plots.coverage(table, alpha=alpha)
+    figure = plots.coverage(_drawn(table), alpha=alpha)
     show.figure(figure, "Coverage", lambda: table, " ".join(filter(None, under)))
 
 
 def widths(table: pd.DataFrame) -> None:
     show.figure(
-        plots.coverage(table, "width"),
+        plots.coverage(_drawn(table), "width"),
         "Widths",
         under="Among methods that cover, narrower is better. The axis is logarithmic.",
     )

@@ -146,7 +146,7 @@ def _a_world() -> Described:
         WORLDS,
         list(WORLDS).index("own_slopes"),
         lambda name: WORLDS[name].label,
-        help="In most of them, the errors depend on each other in ways that no η describes.",
+        help="In some the model holds. In others, the counts behave as no η describes.",
         **_kept("world"),
     )
     show.caption(WORLDS[name].description)

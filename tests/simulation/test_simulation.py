@@ -7,7 +7,7 @@ from benchmarks import coverage
 from crd.estimation.dyads import Dyads
 from crd.estimation.structures import structure_of
 from crd.simulation import Gamma, Independent, LogNormal, MixedEffects, coverage_study, lessons
-from crd.simulation.designs import all_dyads
+from crd.simulation.designs import all_dyads, fitted_design, fitted_errors
 from crd.simulation.summaries import pooled, verdict
 from tests.support import close, dense_kinds
 
@@ -114,6 +114,29 @@ def test_on_a_users_own_design_the_oracle_covers_and_plain_poisson_does_not(vill
     assert table.query("method == 'oracle'")["coverage"].between(0.91, 0.995).all()
     assert table.query("method == 'poisson'")["coverage"].max() < 0.75
     assert verdict(table, 0.05) == "Close to 95%: Oracle. Too narrow: Plain Poisson."
+
+
+@pytest.mark.parametrize(
+    ("name", "formula", "where"),
+    [
+        ("monkeys", "groom ~ same(matriline) + troop", "sender(sex) == 'female'"),
+        ("monkeys", "play ~ same(matriline) | sender + receiver", None),
+        ("towns", "movers ~ log(km) + C(year)", "year >= 2019"),
+        ("towns", "movers ~ log(km) | sender + receiver", "year <= 2017"),
+        ("meadow", "visits ~ absdiff(peak_week)", None),
+    ],
+)
+def test_a_fit_to_any_kind_of_study_can_be_the_truth(name, formula, where):
+    result = crd.fit(formula, crd.datasets.load(name), where=where)
+    truth, errors, rng = fitted_design(result), fitted_errors(result), np.random.default_rng(0)
+    totals = [truth.draw(rng, errors).y.sum() for _ in range(200)]
+    # A Poisson fit's means add up to the observed total, absorbed terms and all.
+    assert np.mean(totals) == pytest.approx(truth.problem.y.sum(), rel=0.05)
+    slope = coverage_study(result, methods=["guarded"], replicates=40).set_index("term")
+    slope = slope.drop("Intercept", errors="ignore").iloc[0]
+    assert slope["failed"] == 0
+    assert slope["coverage"] >= 0.85
+    assert abs(slope["bias"]) < slope["width"] / 6
 
 
 def test_adjusted_meets_its_target_in_one_cell_of_the_coverage_benchmark():
