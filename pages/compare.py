@@ -27,7 +27,7 @@ with left:
     show.section("Coefficients")
     mixed = len({each.link for each in drawn.values()}) > 1
     under = (
-        "Hollow marks: the interval includes 0."
+        "Hollow marks: the interval includes 0. The table has every term."
         + " Coefficients under different links are on different scales." * mixed
     )
     show.figure(

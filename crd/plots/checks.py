@@ -11,7 +11,7 @@ from crd.estimation.covariances import METHODS
 from crd.network.ties import nodes_per_cell
 from crd.plots import style
 from crd.plots.descriptive import MOST_POINTS, heatmap
-from crd.plots.estimates import coefficients, side_names
+from crd.plots.estimates import coefficients, side_names, subset_of
 from crd.plots.style import text
 from crd.results.face import Result, result_record
 from crd.results.inference import dyad_table, spreads

@@ -54,7 +54,7 @@ def test_an_effect_in_a_wave_is_the_coefficient_with_that_wave_as_the_baseline(m
     assert table["wave"].tolist() == ["2019", "2020", "2021", "2022"]
     for wave, *values in table.itertuples(index=False):
         row = fitted(f"log(km) * C(year, base='{wave}')").tidy().set_index("term").loc["log(km)"]
-        close(values, row[["estimate", "lower", "upper"]])
+        close(values, row[["estimate", "lower", "upper"]].tolist())
     apart = fitted("C(year) + C(year):log(km)").effects_by_wave("log(km)")
     pd.testing.assert_frame_equal(apart, table)
 
