@@ -14,8 +14,8 @@ OTHER_MODELS = {"food_sharing": "gifts ~ weak_kin + log_distance + association"}
 
 def row(name: str, formula: str, title: str) -> str:
     result = crd.fit(formula, crd.datasets.load(name), exposure=DATASETS[name].exposure)
-    if reason := obstacle(result_record(result)):
-        return f"{title}: {reason}"
+    if obstacle(result_record(result)):
+        return f"| {title} | too few nodes |" + " |" * (len(METHODS) - 1)
     table = crd.diagnostics.replication(result).table.rename(columns={"agreement": "coverage"})
     parts = [table[table["method"] == each].rename(columns={"width": "ratio"}) for each in METHODS]
     cells = [

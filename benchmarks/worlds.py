@@ -50,7 +50,8 @@ def misses(name: str, table: pd.DataFrame) -> list[str]:
 def span(part: pd.DataFrame) -> str:
     """Coverage from the lowest slope to the highest, and the middle slope's width."""
     low, high = 100 * part["coverage"].min(), 100 * part["coverage"].max()
-    return f"{low:.1f}–{high:.1f} ({part['ratio'].median():.2f})"
+    ends = dict.fromkeys(f"{end:.1f}" for end in (low, high))
+    return f"{'–'.join(ends)} ({part['ratio'].median():.2f})"
 
 
 def print_header(*names: str) -> None:

@@ -1,12 +1,13 @@
 """What do the η mean?"""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from crd import plots
 from crd.estimation.kinds import DIRECTED
-from crd.network.ties import ties
 from crd.plots import lessons as figures
 from crd.plots.dependence import eta_bars
 from crd.results.summary import eta_label
@@ -53,7 +54,7 @@ for column, (name, heading, text) in zip(st.columns(3, gap="medium"), steps, str
         show.figure(
             figures.stage(now.network, name),
             f"Matrix of {name}",
-            ties(now.network, name).matrix,
+            partial(now.matrix, name),
             text,
         )
 

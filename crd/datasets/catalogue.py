@@ -1,14 +1,14 @@
 """The example data sets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 from crd.datasets import download, loaders, studies
 from crd.datasets.download import Source
 from crd.errors import choose
-from crd.network.face import Network
+from crd.network.face import Network, network_record
 
 PAPER_FORMULA = (
     "gifts ~ sender(game) + sender(fish) + sender(pigs) + receiver(game) + receiver(fish) "
@@ -28,13 +28,17 @@ class Dataset:
     credit: str
     members: str
     formula: str
-    loader: Callable[[bytes], Network]
+    builder: Callable[[bytes], Network]
     source: Source | None = None
     exposure: str | None = None
     vcov: str = "exchangeable"
     opens_on: str = "guarded"
     # What ships in data/, the counts first.
     files: tuple[str, ...] = ()
+
+    def loader(self, content: bytes) -> Network:
+        """The network in the source's file, with this data set's word for its nodes."""
+        return Network(replace(network_record(self.builder(content)), members=self.members))
 
 
 DATASETS = {

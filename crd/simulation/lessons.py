@@ -28,6 +28,11 @@ class Lesson:
     result: Result
     true_eta: Vector
 
+    def matrix(self, column: str) -> pd.DataFrame:
+        """One stage, with a row for each sender."""
+        edges = self.network.to_edges().astype({"sender": int, "receiver": int})
+        return edges.pivot(index="sender", columns="receiver", values=column).rename(columns=str)
+
 
 def lesson_errors(sender: float, receiver: float, pair: float) -> LogNormal:
     """Errors whose logarithm has effects with these standard deviations."""
