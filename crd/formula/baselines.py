@@ -42,6 +42,6 @@ def with_baseline(formula: Formula, factor: Expression, level: str) -> Formula:
 def _based(factor: Expression, level: Expression) -> Expression:
     if factor.calls(*CATEGORIES):
         return call(factor.text, factor.arguments[0], level)
-    if factor.calls(*ENDS) and factor.arguments[0].calls(*CATEGORIES):
+    if factor.calls(*ENDS):
         return call(factor.text, _based(factor.arguments[0], level))
     return call("C", factor, level)

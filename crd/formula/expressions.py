@@ -122,3 +122,12 @@ def degree(factor: Expression) -> int:
     if factor.calls("poly"):
         return int(factor.arguments[1].text)
     return degree(factor.arguments[0]) if factor.calls("sender", "receiver", "reverse") else 0
+
+
+def uncoded(factor: Expression) -> Expression:
+    """The same without C(): sender(k) for sender(C(k, base='b'))."""
+    if factor.calls(*CATEGORIES):
+        return uncoded(factor.arguments[0])
+    if factor.calls("sender", "receiver"):
+        return call(factor.text, uncoded(factor.arguments[0]))
+    return factor

@@ -11,7 +11,15 @@ from crd.errors import CrdError
 from crd.formula.absorbed import absorbable, absorbs
 from crd.formula.attributes import attributes, side_names, wave_factor
 from crd.formula.exposure import read_effort
-from crd.formula.expressions import Expression, Term, call, named, term_text
+from crd.formula.expressions import (
+    Expression,
+    Term,
+    call,
+    named,
+    stated_baseline,
+    term_text,
+    uncoded,
+)
 from crd.formula.functions import ENDS, NODE_TERMS
 from crd.formula.outcome import outcome_within, tied_to_outcome
 from crd.formula.parsing import Formula
@@ -115,12 +123,15 @@ def pickers(
     network = network_record(data)
     groups, wording = _groups(network), Wording(labels, side_names(network))
     taken = {*tied_to_outcome(network, formula.outcome), exposure or ""}
+    # A name typed in another letter case is the same column, and is listed once.
     own = {term_text(term).casefold() for term in formula.terms}
+    # So is a column whose baseline has been chosen.
+    based = {uncoded(t[0]) for t in formula.terms if len(t) == 1 and stated_baseline(t[0])}
     offered = [
         (factor,)
         for factor in (*_pair_factors(network, taken), *_node_factors(network))
-        # A name typed in another letter case is the same column, and is listed once.
         if ((factor,) in formula.terms or str(factor).casefold() not in own)
+        and uncoded(factor) not in based
         and not absorbs(formula.absorbed, network, (factor,))
     ]
     terms, found = dict.fromkeys([*offered, *formula.terms]), []

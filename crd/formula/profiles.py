@@ -12,7 +12,7 @@ from crd.estimation.arrays import Matrix, Vector
 from crd.formula.coding import fill
 from crd.formula.design import Design
 from crd.formula.evaluation import Evaluator
-from crd.formula.expressions import Expression, call
+from crd.formula.expressions import Expression, call, uncoded
 from crd.formula.functions import CATEGORIES, ENDS, NODE_TERMS
 from crd.formula.parsing import parse
 from crd.formula.values import Values, categories
@@ -35,15 +35,6 @@ def leaves(expression: Expression, role: str = "") -> Iterator[tuple[Expression,
 
 def _at_end(role: str, expression: Expression) -> Expression:
     return call(role, expression) if role else expression
-
-
-def uncoded(covariate: Expression) -> Expression:
-    """The same covariate without C(): sender(k) for sender(C(k, base='b'))."""
-    if covariate.calls(*CATEGORIES):
-        return uncoded(covariate.arguments[0])
-    if covariate.calls(*ENDS):
-        return call(covariate.text, uncoded(covariate.arguments[0]))
-    return covariate
 
 
 def covariates(design: Design) -> dict[Expression, Key]:
@@ -102,14 +93,10 @@ def profile(design: Design, along: str, points: int = 60) -> tuple[Values, Matri
     coded = next((each for each in twins if each != uncoded(each)), varied)
     grid = _grid(_observed(data, coded), points)
     moving = {keys[each]: _like(grid, _observed(data, each)) for each in twins}
-    for covariate, (end, _) in keys.items():
-        if (
-            keys[varied][0]
-            and covariate.is_node_term
-            and not end
-            and covariate.names == varied.names
-        ):
-            moving[keys[covariate]] = _with_average_partner(design, covariate, keys[varied], grid)
+    for covariate, key in keys.items():
+        of_both = covariate.is_node_term and not key[0]
+        if of_both and uncoded(varied).calls(*ENDS) and covariate.names == varied.names:
+            moving[key] = _with_average_partner(design, covariate, uncoded(varied), grid)
     given = {
         (end, inner): _average(_observed(data, _at_end(end, inner)), len(grid))
         for factor in design.formula.factors
@@ -152,13 +139,15 @@ def _like(grid: Values, observed: Values) -> Values:
     return grid
 
 
-def _with_average_partner(design: Design, term: Expression, varied: Key, grid: Values) -> Vector:
+def _with_average_partner(
+    design: Design, term: Expression, varied: Expression, grid: Values
+) -> Vector:
     """A term such as absdiff(age) moves with the sender's age: average it over the other node."""
-    end, inner = varied
+    end, (column,) = varied.text, varied.arguments
     data = Evaluator(design.network, design.chosen, design.scales, fitting=False)
     partners = data.inside(term.text, (1 - ENDS.index(end),))
-    column = uncoded(inner)
-    given = {(end, column): _like(grid, partners.values(column, term.calls("same"))), varied: grid}
+    moved = _like(grid, partners.values(column, term.calls("same")))
+    given = {(end, each): moved for each in term.walk() if uncoded(each) == column}
     along = _Along(design.network, scales=design.scales, fitting=False, given=given, end=end)
     own, others = replace(along, scope=(term.text,)).at_nodes(term), partners.at_nodes(term)
     if isinstance(own, pd.Categorical) or isinstance(others, pd.Categorical):

@@ -10,8 +10,8 @@ from crd.errors import CrdError, joined
 from crd.estimation.arrays import Matrix
 from crd.formula import steps
 from crd.formula.absorbed import absorbs
-from crd.formula.expressions import Expression, Term, degree, term_text
-from crd.formula.profiles import leaves, profile, uncoded
+from crd.formula.expressions import Expression, Term, degree, term_text, uncoded
+from crd.formula.profiles import leaves, profile
 from crd.formula.steps import Step
 from crd.formula.words import Wording
 from crd.network import columns
