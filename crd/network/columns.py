@@ -63,7 +63,7 @@ NOT_COUNT_WORDS = frozenset(
     ]
 )
 # One whose name ends in one of these is not the counts.
-NO_COUNT_WORDS = frozenset(["id", "row", "index", "code", "year", "yr", "date", "timestamp"])
+NO_COUNT_WORDS = frozenset(["id", "row", "code", "year", "yr", "date", "timestamp"])
 # So few counts can be equal, or run 1, 2, 3, by chance.
 FEW_ROWS = 8
 
@@ -232,12 +232,14 @@ def are_years(values: Vector) -> bool:
 def _is_no_count(name: str, column: pd.Series, sample: Vector) -> bool:
     """Dates, years, ids, row numbers and constants are whole numbers too."""
     words = words_of(name)
-    if NO_COUNT_WORDS.intersection(words[-1:]) and not {"per", "last", *COUNT_NAMES} & set(words):
+    labelled = NO_COUNT_WORDS.intersection(words[-1:]) or words == ["index"]
+    if labelled and not {"per", "last", *COUNT_NAMES} & set(words):
         return True
     # Dates and timestamps are all huge, and of one size.
     if sample.min() > max(1e7, sample.max() / 2) or are_years(sample):
         return True
-    if len(column) <= FEW_ROWS:
+    # A plural, such as gifts, names what is counted, whatever the values.
+    if len(column) <= FEW_ROWS or re.search(r"[^siu]s$", name.casefold()):
         return False
     numbered = bool((np.diff(numbers(column.iloc[:5000])) == 1).mean() > 0.9)
     # A column of zeros or ones says the same as its rows do.

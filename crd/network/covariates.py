@@ -15,7 +15,16 @@ from crd.network.groups import qualified_end
 from crd.network.listing import End, end_of
 from crd.network.matrices import axis_labels, cells_of, matrix_edges, square_cells, two_mode_edges
 from crd.network.record import NetworkRecord, dyad_name, end_ids
-from crd.network.rows import blank_in, cell_numbers, differs, noted, rows_with, with_rows
+from crd.network.rows import (
+    blank_in,
+    cell_numbers,
+    crossed,
+    differs,
+    n_distinct,
+    noted,
+    rows_with,
+    with_rows,
+)
 from crd.network.waves import matched
 
 
@@ -39,10 +48,7 @@ def with_pair_matrix(network: NetworkRecord, name: str, matrix: Any) -> NetworkR
 def _with_two_mode_matrix(network: NetworkRecord, name: str, matrix: Any) -> NetworkRecord:
     known, cells = end_ids(network), cells_of(matrix)
     labels = [axis_labels(matrix, axis) for axis in (0, 1)]
-    held = [
-        sum(known[side].isin(labels[side ^ turned] or []).sum() for side in (0, 1))
-        for turned in (0, 1)
-    ]
+    held = [_n_known(known, each) for each in (labels, labels[::-1])]
     sizes = tuple(map(len, known))
     if held[1] > held[0] or (not any(held) and cells.shape != sizes == cells.shape[::-1]):
         cells, labels = cells.T, labels[::-1]
@@ -58,6 +64,10 @@ def _with_two_mode_matrix(network: NetworkRecord, name: str, matrix: Any) -> Net
         )
     edges = two_mode_edges(cells, down, across, name)
     return with_pair_table(network, edges[edges[name].notna()], *edges.columns[:2])
+
+
+def _n_known(known: tuple[pd.Index, pd.Index], labels: list[list[str] | None]) -> int:
+    return sum(int(ids.isin(own or []).sum()) for ids, own in zip(known, labels, strict=True))
 
 
 def _in_order(name: str, size: int, known: pd.Index, lines: str) -> list[str]:
@@ -186,7 +196,12 @@ def _without_changes(
     varying = [name for name, column in listed.columns.items() if differs(column, leader).any()]
     if not varying:
         return network, listed
-    if not (times := [name for name in map(str, varying) if vocabulary.names_time(name)]):
+    times = [name for name in varying if vocabulary.names_time(name)]
+    if (
+        not times
+        or n_distinct(crossed(cells, pd.factorize(listed.columns[times[0]])[0])) < len(cells)
+        or len(listed.pair_columns) == 1
+    ):
         row = int(differs(listed.columns[varying[0]], leader).argmax())
         raise CrdError(
             f'{dyad_name(listed, row)} stands twice with different "{varying[0]}". Keep one row '

@@ -78,10 +78,10 @@ def from_edges(
     if "two_mode" not in interview.open:
         network = _with_direction_notice(network)
     network = complete(network, absent)
-    network = _with_study_columns(with_shared_values(layers.with_zeros(network)), rows)
-    converted = rows.converted.notices_for(network.columns[list(network.listed_only)])
+    network = with_shared_values(layers.with_zeros(network))
+    converted = rows.converted.notices_for(network.columns)
     return replace(
-        network,
+        _with_study_columns(network, rows),
         notices=(*interview.notices, *network.notices, *converted),
         questions=tuple(interview.open[name] for name in ASKED if name in interview.open),
     )

@@ -15,7 +15,9 @@ PERIODS = _words(
     "wave year yr season period round phase quarter month week semester term timepoint panel "
     "survey census decade jahr anno"
 )
-MOMENTS = _words("date time datetime timestamp day when t session datum fecha")
+DATES = _words("date datetime timestamp session datum fecha")
+MOMENTS = _words("time day when t")
+ABOUT_MOMENTS = _words("start end of stamp step date event obs observation study id no number")
 DURATIONS = _words("seconds secs sec minutes mins min hours hrs duration")
 KINDS = _words(
     "behaviour behavior behav type kind layer relation relationship interaction act action "
@@ -76,11 +78,17 @@ def is_called(name: str, words: frozenset[str]) -> bool:
 
 
 def names_period(name: str) -> bool:
-    return is_called(name, PERIODS)
+    return is_called(name, PERIODS) and not {"per", "last"}.intersection(words_of(name))
 
 
 def names_moment(name: str) -> bool:
-    return is_called(name, MOMENTS)
+    """Whether a column says when; travel_time and gifts_per_day do not."""
+    words = words_of(name)
+    return is_called(name, DATES) or (
+        bool(words)
+        and (MOMENTS | ABOUT_MOMENTS).issuperset(words)
+        and not MOMENTS.isdisjoint(words)
+    )
 
 
 def names_time(name: str) -> bool:

@@ -206,3 +206,17 @@ def test_a_date_id_row_number_or_constant_is_never_the_outcome(column):
     both = pd.concat([pd.DataFrame(column, rows.index), rows], axis=1)
     assert Network.from_edges(both).outcome == "gifts"
     assert set(values(Network.from_edges(both.drop(columns="gifts")), "count").values()) == {1}
+
+
+@pytest.mark.parametrize(
+    "column", [{"association_index": np.linspace(0, 1, 56) ** 2}, {"gifts": np.arange(56)}]
+)
+def test_counts_that_only_resemble_a_numbering_stay_the_outcome(column):
+    assert Network.from_edges(complete(IDS, **column).drop(columns="n")).outcome in column
+
+
+@pytest.mark.parametrize("name", ["travel_time", "calls_per_year"])
+def test_a_covariate_named_after_time_does_not_excuse_a_repeated_pair(name):
+    rows = pd.concat([complete(IDS, **{name: 1.5}), complete("ab", **{name: 2.5})])
+    with pytest.raises(crd.CrdError, match=f'twice with different "{name}"'):
+        Network.from_edges(rows)
