@@ -119,6 +119,9 @@ def contact_log(row: FirstRow) -> Verdict | None:
         return None
     times = [row.cells[0], *row.below[0]]
     if all(each.isascii() and each.isdigit() for each in times):
+        # A header may call its column of row numbers 0.
+        if any(_is_word(cell) and cell not in row.first_columns for cell in row.cells[1:3]):
+            return None
         times = [each.zfill(20) for each in times]
     elif not all(map(_TIME.fullmatch, times)):
         return None
@@ -157,8 +160,8 @@ RULES: tuple[Callable[[FirstRow], Verdict | None], ...] = (
     ids_with_a_prefix,
     ids_over_sightings,
     two_nodes_that_recur,
-    word_over_numbers,
     contact_log,
+    word_over_numbers,
     words_of_its_own,
 )
 

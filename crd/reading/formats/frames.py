@@ -18,11 +18,11 @@ Labels = Sequence[str] | None
 def frame_table(frame: pd.DataFrame, name: str, source: str) -> Table:
     """Row names become the table's first column."""
     check_grid_width(frame.shape[1], source)
-    has_header = not isinstance(frame.columns, pd.RangeIndex)
+    has_header = _labels(frame.columns)
     check_grid(frame.head(5).to_numpy(dtype=object).tolist(), len(frame), source)
     names = [tidy_text(each) if has_header else "" for each in frame.columns]
     values = [column.reset_index(drop=True) for _, column in frame.items()]
-    if not isinstance(frame.index, pd.RangeIndex):
+    if _labels(frame.index):
         levels = [frame.index.get_level_values(at) for at in range(frame.index.nlevels)]
         names = [tidy_text(level.name or "") for level in levels] + names
         values = [pd.Series(level) for level in levels] + values
@@ -31,6 +31,11 @@ def frame_table(frame: pd.DataFrame, name: str, source: str) -> Table:
         raise CrdError(f'{source} has two columns with the same name, "{twice[0]}". Rename one.')
     cells = {each: _text_or_typed(column) for each, column in zip(names, values, strict=True)}
     return Table(name, source, pd.DataFrame(cells, copy=False), has_header=has_header)
+
+
+def _labels(axis: pd.Index) -> bool:
+    """pandas stores ids that count up as a range too, but then with their column's name."""
+    return not isinstance(axis, pd.RangeIndex) or axis.name is not None
 
 
 def _text_or_typed(column: pd.Series) -> pd.Series:
