@@ -49,7 +49,7 @@ show.title(
 draft = upload.files()
 
 if draft.main:
-    with show.explained():
+    with st.container(), show.explained():
         if ready := draft.ready_made:
             upload.ready_made(ready)
             upload.open_button(draft, "Open this analysis")

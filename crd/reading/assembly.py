@@ -17,7 +17,6 @@ from crd.reading.node_tables import (
     Nodes,
     members_of,
     node_frame,
-    numbered_in_order,
     side_name,
 )
 from crd.reading.options import Options
@@ -128,11 +127,12 @@ def _node_tables(material: Material, plan: Plan) -> list[Table]:
         return []
     if plan.stack is None:
         return [plan.nodes]
-    members = [each.table.name for each in plan.stack.members]
     tables = material.nodes or [each.table for each in material.sheets]
-    own = [each for each in tables if each.nodes_of in members and not each.holds_receivers]
-    alike = [each for each in tables if list(each.cells) == list(plan.nodes.cells)]
-    return next((found for found in (own, alike) if len(found) == len(members)), [plan.nodes])
+    alike = [
+        each for each in tables if each.holds_nodes or list(each.cells) == list(plan.nodes.cells)
+    ]
+    one_each = not plan.nodes.holds_nodes and len(alike) == len(plan.stack.members)
+    return stacks.own_tables(plan.stack, alike) or (alike if one_each else [plan.nodes])
 
 
 def _nodes(plan: Plan, tables: list[Table]) -> Nodes:
@@ -140,7 +140,7 @@ def _nodes(plan: Plan, tables: list[Table]) -> Nodes:
     if plan.stack is not None and len(tables) > 1:
         nodes = stacks.joined_nodes(plan.stack, tables, options)
     elif tables:
-        nodes = numbered_in_order(node_frame(tables[0], plan.used, options), plan.used)
+        nodes = node_frame(tables[0], plan.used, options)
     if plan.receivers is not None:
         has_id = options.node_id and columns.find(options.node_id, plan.receivers.cells)
         other = node_frame(plan.receivers, plan.sides[1], replace(options, node_id=has_id or None))

@@ -82,6 +82,8 @@ def contact_log(case: Case) -> Reading | None:
     table, headers = case.table, list(case.table.cells)
     if case.options.shape != "events" or case.says_who_acts or case.has_words(ARROWS):
         return None
+    if table.has_header and not any(names.twins(case.ends, names.SIDES)):
+        return None
     before = headers[: headers.index(case.ends[0])]
     timed = any(traits.holds_times(table, name) for name in headers[:12] if name not in case.ends)
     if not (timed if table.has_header else before):

@@ -50,6 +50,27 @@ def with_both_ways(table: Table, ends: Sequence[str | None], mutual: Mask) -> Ta
     )
 
 
+def with_two_part_ids(table: Table) -> Table:
+    """Members may be numbered within households: h1, m1, h2, m2. A node is then both parts."""
+    first = list(table.cells.columns[:4])
+    twins = {twin[:2] for twin in names.twins(first, names.SIDES)}
+    if len(first) < 4 or twins != {(first[0], first[2]), (first[1], first[3])}:
+        return table
+    ids = [traits.labels(table.sample[name]).to_numpy() for name in first]
+    same = ids[0] == ids[2], ids[1] == ids[3]
+    # Either part alone would have nodes meet themselves.
+    if min(each.mean() for each in same) < 0.02 or (same[0] & same[1]).any():
+        return table
+    if traits.determines(ids[0], ids[1]) or traits.determines(ids[1], ids[0]):
+        return table
+    parts = [traits.labels(table.cells[name]) for name in first]
+    ends = {"node 1": parts[0] + "/" + parts[1], "node 2": parts[2] + "/" + parts[3]}
+    cells = table.cells.drop(columns=first[1::2]).assign(**ends).astype(dict.fromkeys(ends, "str"))
+    return replace(table, cells=cells, ends=("node 1", "node 2")).noted(
+        f"a node is known by {listing(first[:2])} together."
+    )
+
+
 def edge_values(
     table: Table, ends: tuple[str, str], decimal: str | None
 ) -> tuple[Table, pd.DataFrame]:

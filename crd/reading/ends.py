@@ -117,12 +117,15 @@ def _sharing_ids(table: Table, ids: dict[str, pd.Series]) -> Iterator[Ends]:
             continue
         if not (table.has_header or (adjacent and order.index(one) < 3)):
             continue
+        measures = [_is_measure(table, name) for name in (one, other)]
+        if all(measures) or (any(measures) and not (paired or leading)):
+            continue
         share = len(shared) / max(len(either), 1)
         equal = np.mean(ids[one].to_numpy() == ids[other].to_numpy())
         weight = POSSIBLE + 2 * share + 2.5 * paired + 1.5 * leading + 0.5 * adjacent
         weight += 1.5 * (not all(map(is_number, either))) + (equal == 0)
         weight -= 4 * (len(either) < 4) + 2 * (equal > 0.3)
-        weight -= 3 * any(_is_measure(table, name) for name in (one, other))
+        weight -= 3 * any(measures)
         yield Ends(one, other, weight)
 
 

@@ -70,6 +70,10 @@ def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
     guess = _with_ends(guess, ends)
     if shape == "sighting_log":
         return _with_sighting_columns(guess, options)
+    if guess.options.two_mode is None:
+        guess = weigh(
+            guess, "two_mode", _numbered_apart(table, guess.options), "Are they two kinds of thing?"
+        )
     return _with_counts(guess.given(shape=options.shape), table)
 
 
@@ -105,6 +109,25 @@ def _relabelled(table: Table) -> list[Reading]:
     return [
         Reading(False, LIKELY + 0.5, "One set of nodes, in the same order", evidence),
         Reading(True, LIKELY, "Two modes: the rows send to the columns"),
+    ]
+
+
+def _numbered_apart(table: Table, options: Options) -> list[Reading]:
+    """The columns userId and movieId share their numbers, but not their nodes."""
+    ends = str(options.sender), str(options.receiver)
+    words = [columns.words_of(end) for end in ends]
+    kinds = {" ".join(each[:-1]) for each in words if len(each) > 1 and each[-1] == "id"}
+    roles = {*names.SENDERS, *names.RECEIVERS, "focal", "subject", "other"}
+    if len(kinds) < 2 or roles.intersection([*words[0], *words[1]]) or words[0][0] == words[1][0]:
+        return []
+    one, other = (set(traits.labels(table.sample[end])) for end in ends)
+    if one.isdisjoint(other) or not all(map(str.isdigit, one | other)):
+        return []
+    likely = len(one & other) < 0.7 * len(one | other)
+    evidence = f'"{ends[0]}" and "{ends[1]}" share some numbers, but are named differently.'
+    return [
+        Reading(True, LIKELY + (0.5 if likely else -0.5), "Two kinds of thing", evidence),
+        Reading(False, LIKELY, "One set of nodes: the same number is the same node", standing=True),
     ]
 
 

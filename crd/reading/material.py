@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from crd.estimation.lazy import lazy
 from crd.network.ids import label
-from crd.reading.edge_lists import with_stated_direction
+from crd.reading.edge_lists import with_stated_direction, with_two_part_ids
 from crd.reading.sheets import Sheet
 from crd.reading.table import Table
 
@@ -21,7 +21,7 @@ class Material:
 
     @lazy
     def sheets(self) -> list[Sheet]:
-        return [Sheet(with_stated_direction(table)) for table in self.tables]
+        return [Sheet(with_two_part_ids(with_stated_direction(table))) for table in self.tables]
 
     def sheet(self, name: str | None) -> Sheet:
         """The sheet so named, or else the first."""
@@ -33,12 +33,13 @@ class Material:
             return list(self.nodes)
         if self.nodes:
             return [table for table in self.nodes if not Sheet(table).holds_pairs]
+        own = self.sheet(main)
         return [
             each.table
             for each in self.sheets
             if each.table.name != main
             and each.table.nodes_of in (None, main)
-            and not each.holds_pairs
+            and not (each.holds_pairs or each.has_columns_of(own))
         ]
 
     @property

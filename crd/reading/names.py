@@ -98,7 +98,7 @@ NEUTRAL_ENDS = word_set("source target from to i j u v head tail edge src dst pa
 TIME_WORDS = TIMES | word_set(
     "t yr season quarter period hour start end onset terminus stamp epoch unixtime timeset"
 )
-ID_WORDS = word_set("id ids code key row index idx uid netid dyadid pairid edgeid")
+ID_WORDS = word_set("id ids code key row index idx uid scan netid dyadid pairid edgeid")
 # These number the rows, unless they count them.
 RECORD_WORDS = word_set("case record obs observation ref no nr")
 # What passes between nodes.

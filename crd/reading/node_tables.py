@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -13,10 +13,12 @@ from crd.network.ids import label
 from crd.network.nodes import ID_NAMES, find_id_column
 from crd.reading import names
 from crd.reading.ends import column_named
+from crd.reading.matrices import as_ids
 from crd.reading.options import Options
 from crd.reading.table import Table, unnamed
 from crd.reading.values import Converter, is_number
 
+IN_ORDER = "its rows are taken to be the nodes of the counts, in their order."
 # Plural words in the name of a node table that do not say what the nodes are.
 _NOT_MEMBERS = names.word_set(
     "nodes vertices attributes attrs atts attribs traits covariates covs ids labels vectors "
@@ -45,12 +47,12 @@ class Nodes:
 
 @dataclass(frozen=True)
 class Used:
-    """The ids in the counts. `by_position`: they have no labels, so a table's order may serve."""
+    """The ids in the counts, and their `order` where a matrix gives them one."""
 
     ids: frozenset[str]
-    by_position: bool = False
-    # A matrix's labels may differ from the ids by a prefix, which its builder sorts out.
-    lenient: bool = False
+    order: tuple[str, ...] = ()
+    # The ids are mere positions.
+    unlabelled: bool = False
 
 
 def describes(table: Table, used: Used) -> bool:
@@ -66,9 +68,15 @@ def best_table(tables: Sequence[Table], used: Used, given: bool) -> Table | None
     """The table that describes these nodes. One that was `given` as such is never refused."""
 
     def evidence(table: Table) -> tuple[bool, bool, bool]:
-        as_long = used.lenient and len(table.cells) == len(used.ids)
-        has_ids = find_id_column(table.cells.iloc[:1, :20], ()) is not None
-        return describes(table, used), as_long and has_ids, as_long
+        own = find_id_column(table.cells.iloc[:1, :20], ())
+        as_long = len(table.cells) == len(used.order)
+        prefixed = (
+            as_long
+            and own
+            and as_ids(list(used.order), list(map(label, table.cells[own]))) != list(used.order)
+        )
+        fits = bool(prefixed or (as_long and used.unlabelled and own))
+        return describes(table, used), fits, bool(_in_order(table, used))
 
     best = max(tables, key=evidence, default=None)
     return best if best is not None and (given or any(evidence(best))) else None
@@ -79,6 +87,11 @@ def node_frame(table: Table, used: Used, options: Options) -> Nodes:
     limits.check_columns(table.cells.shape[1], table.source)
     cells, first = table.cells, table.cells.columns[0]
     numbered = first == unnamed(0) and table.has_header and all(map(is_number, cells[first]))
+    # A single matrix with no labels takes its ids from the node table, in its builder.
+    left = options.node_id or (used.unlabelled and options.shape == "matrix")
+    order = () if left else _in_order(table, used)
+    if order and not _holds_each_once(table, order):
+        return _by_position(table, order, numbered, options)
     node_id = _id_column(table, used, numbered, options)
     if node_id is not None:
         table = _without_footer(table, node_id, used.ids)
@@ -93,6 +106,23 @@ def node_frame(table: Table, used: Used, options: Options) -> Nodes:
     return Nodes(frame, node_id, notices=(*table.notices, *converter.notices))
 
 
+def _holds_each_once(table: Table, ids: Sequence[str]) -> bool:
+    name = find_id_column(table.cells.iloc[:, :20], ids)
+    return (
+        name is not None
+        and set(map(label, table.cells[name])) == set(ids)
+        and (name == table.cells.columns[0] or columns.name_key(name) in ID_NAMES)
+    )
+
+
+def _by_position(table: Table, order: Sequence[str], numbered: bool, options: Options) -> Nodes:
+    converter = Converter(table, options.decimal)
+    frame = converter.frame(list(table.cells.columns[int(numbered) :]))
+    frame.insert(0, "node number", list(order))
+    table = table.noted(IN_ORDER)
+    return Nodes(frame, "node number", notices=(*table.notices, *converter.notices))
+
+
 def _id_column(table: Table, used: Used, numbered: bool, options: Options) -> str | None:
     if options.node_id:
         return column_named(table, options.node_id)
@@ -103,7 +133,7 @@ def _id_column(table: Table, used: Used, numbered: bool, options: Options) -> st
     found = (numbered and find_id_column(cells.iloc[:, 1:], used.ids)) or find_id_column(
         cells, used.ids
     )
-    if used.lenient or (found is not None and not used.ids.isdisjoint(map(label, cells[found]))):
+    if used.order or (found is not None and not used.ids.isdisjoint(map(label, cells[found]))):
         return found
     raise CrdError(
         f"{table.source}: no column holds the ids of the network, such as "
@@ -112,18 +142,21 @@ def _id_column(table: Table, used: Used, numbered: bool, options: Options) -> st
     )
 
 
-def numbered_in_order(nodes: Nodes, used: Used) -> Nodes:
-    """Counts with no labels take a node table of their own length row by row."""
-    if nodes.table is None or not used.by_position or used.ids <= set(nodes.ids):
-        return nodes
-    if len(nodes.table) != len(used.ids):
-        raise CrdError(
-            f"The counts are of {len(used.ids)} nodes with no labels, but the node table has "
-            f"{len(nodes.table)} rows. Label them, or give the node table one row for each."
-        )
-    table = nodes.table.assign(**{"node number": range(1, len(used.ids) + 1)})
-    notice = "The counts have no labels, so their nodes are taken in the order of the node table."
-    return replace(nodes, table=table, id_column="node number", notices=(*nodes.notices, notice))
+def _in_order(table: Table, used: Used) -> tuple[str, ...]:
+    """The id of each row, if the table has none but goes through the nodes in their order.
+
+    That is so beside counts with no labels, and for a table of plain traits in one of R's lists.
+    """
+    size, first = len(table.cells), table.cells.iloc[:, 0]
+    if used.unlabelled:
+        return used.order if size == len(used.order) else ()
+    named = first.is_unique and not all(map(is_number, first.iloc[:20]))
+    if named or table.collection is None or find_id_column(table.cells.iloc[:1], ()):
+        return ()
+    numbers = tuple(str(at + 1) for at in range(size))
+    if not used.order and used.ids <= set(numbers) and 2 * len(used.ids) > size:
+        return numbers
+    return used.order if size == len(used.order) else ()
 
 
 def _without_footer(table: Table, node_id: str, used: Collection[str]) -> Table:

@@ -201,6 +201,8 @@ def row_readings(
         return [Reading("edges", CLEAR)]
     values = traits.rough_numbers(rows[best.value])
     values = values[np.isfinite(values)]
+    if not len(values):
+        return [Reading("events", CLEAR)]
     if not table.has_header and (values == 1).all():
         return [Reading("events", CLEAR)]
     if best.weight <= POSSIBLE and ((values % 1).any() or values.min() < 1):

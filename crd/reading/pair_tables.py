@@ -11,9 +11,10 @@ from crd.network.record import NetworkRecord
 from crd.network.rows import noted
 from crd.reading.edge_lists import edge_values
 from crd.reading.matrices import read_matrix
+from crd.reading.node_tables import Nodes
 from crd.reading.options import Options
 from crd.reading.sheets import Sheet
-from crd.reading.stacks import Stack, stacked
+from crd.reading.stacks import Stack, kept_apart, stacked
 from crd.reading.table import Table
 
 
@@ -66,7 +67,8 @@ def with_other_tables(
         try:
             network = noted(
                 with_pairs(network, sheet, name, options),
-                f'{table.source} is added as a pair covariate; the counts are in "{main.name}".',
+                f"{table.source} is added as a pair covariate"
+                + ("." if stack else f'; the counts are in "{main.name}".'),
             )
         except CrdError as error:
             network = noted(network, f"{table.source} is not used. {error}")
@@ -104,12 +106,17 @@ def _by_wave(others: Sequence[Sheet], stack: Stack | None) -> list[tuple[Sheet, 
         if (
             name
             and stack
-            and stack.option == "wave"
+            and stack.option != "layer"
             and [each.table.member for each in members] == stack.labels
         ):
             table = stacked(replace(stack, members=tuple(members)), Options(absent="missing"))
+            if stack.option == "groups":
+                table = kept_apart(table, ("sender", "receiver"), Nodes(), stack.column)[0]
+                table = replace(table, cells=table.cells.drop(columns=stack.column))
             cells = table.cells.rename(columns={"count": name})
-            found.append((Sheet(replace(table, cells=cells, weight=name, notices=())), name))
+            source = f'{table.source}, "{name}"'
+            table = replace(table, source=source, cells=cells, weight=name, notices=())
+            found.append((Sheet(table), name))
         else:
             found += [(each, None) for each in members]
     return sorted(

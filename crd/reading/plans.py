@@ -10,7 +10,7 @@ from crd.network.questions import Unanswered
 from crd.reading import sightings, stacks
 from crd.reading.guessing import with_layout
 from crd.reading.material import Material
-from crd.reading.matrices import looks_like_matrix, matrix_ids
+from crd.reading.matrices import looks_like_matrix, matrix_ids, matrix_parts
 from crd.reading.node_tables import Used, best_table, describes
 from crd.reading.options import EACH_SHEET, NO_SHEET, Options
 from crd.reading.sheets import Sheet, with_sheet
@@ -38,24 +38,26 @@ class Plan:
         """Some of the ids of the senders, and of the receivers."""
         main, options = self.main, self.options
         if options.shape == "matrix":
-            ids = matrix_ids(main)[:: -1 if options.sender == "columns" else 1]
-            return Used(frozenset(ids[0]), lenient=True), Used(frozenset(ids[1]), lenient=True)
+            bare = matrix_parts(main)[1:] == (None, None)
+            one, other = matrix_ids(main)[:: -1 if options.sender == "columns" else 1]
+            return Used(frozenset(one), tuple(one), bare), Used(
+                frozenset(other), tuple(other), bare
+            )
         if options.shape == "sightings":
-            bare = not main.has_header and options.sender != "rows"
-            used = Used(frozenset(sightings.individuals_of(main, options)), bare, lenient=True)
-            return used, used
-        members = self.stack.members if self.stack else ()
-        bare = bool(members) and all(each.unlabelled for each in members)
-        rows = main.cells if bare else main.sample
-        ends = (
-            options.sender,
-            options.sender if options.shape == "sighting_log" else options.receiver,
+            order = tuple(sightings.individuals_of(main, options))
+            return (
+                Used(frozenset(order), order, not main.has_header and options.sender != "rows"),
+            ) * 2
+        if self.stack and all(each.unlabelled for each in self.stack.members):
+            order = max((each.order for each in self.stack.members), key=len)
+            if all(each.ids[0] == each.ids[1] for each in self.stack.members):
+                return (Used(frozenset(order), order, unlabelled=True),) * 2
+        receiver = options.sender if options.shape == "sighting_log" else options.receiver
+        senders, receivers = (
+            frozenset(map(label, main.sample[end].unique() if end else ())) - {""}
+            for end in (options.sender, receiver)
         )
-        one, other = (
-            Used(frozenset(map(label, rows[end].unique() if end else ())) - {""}, bare, bare)
-            for end in ends
-        )
-        return one, other
+        return Used(senders), Used(receivers)
 
     @property
     def two_sided(self) -> bool:
@@ -130,7 +132,8 @@ def _with_tables(guess: Guess, material: Material) -> tuple[Guess, Stack | None]
 
 def _with_node_tables(plan: Plan, material: Material) -> Plan:
     options = plan.options
-    candidates = material.node_candidates(options.sheet)
+    members = [each.table for each in plan.stack.members] if plan.stack else []
+    candidates = [each for each in material.node_candidates(options.sheet) if each not in members]
     if material.nodes and not candidates:
         raise CrdError(
             f"{material.nodes[0].source} holds no table with a row for each node. Check the file."
@@ -141,6 +144,7 @@ def _with_node_tables(plan: Plan, material: Material) -> Plan:
     candidates = [each for each in candidates if each is not receivers]
     if options.node_sheet is None:
         own = [each for each in candidates if each.holds_nodes]
+        own = own or (stacks.own_tables(plan.stack, candidates) if plan.stack else [])
         found = own[0] if own else best_table(candidates, plan.used, given=bool(material.nodes))
         name = NO_SHEET if found is None else found.name
     else:

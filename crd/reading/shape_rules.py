@@ -187,6 +187,5 @@ def holds_pairs(table: Table, ends: Ends | None) -> bool:
     # A first column that never repeats suggests a node table, where two attributes may share a
     # few values.
     unique = table.sample.iloc[:, 0].is_unique
-    return not (unique or (table.is_matrix and table.cells.shape[1] > 4)) or _lists_a_network(
-        table, ends
-    )
+    traits_only = table.is_matrix and (table.has_header or table.cells.shape[1] > 4)
+    return not (unique or traits_only) or _lists_a_network(table, ends)

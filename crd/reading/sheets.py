@@ -60,6 +60,16 @@ class Sheet:
         return self.shape == "matrix" or self.table.ends is not None
 
     @property
+    def order(self) -> tuple[str, ...]:
+        """The ids of a matrix's rows."""
+        return tuple(matrix_ids(self.table)[0]) if self.shape == "matrix" else ()
+
+    def has_columns_of(self, other: "Sheet") -> bool:
+        """Two matrices with the same receivers: neither is a table of traits."""
+        both = self.shape == other.shape == "matrix" and self.table.has_header
+        return both and 3 * len(self.ids[1] & other.ids[1]) > len(self.ids[1])
+
+    @property
     def unlabelled(self) -> bool:
         return self.shape == "matrix" and matrix_parts(self.table)[1:] == (None, None)
 

@@ -17,7 +17,7 @@ from crd.network.questions import Question
 from crd.reading import names, traits
 from crd.reading.edge_lists import with_both_ways
 from crd.reading.matrices import is_cross_table, matrix_parts, read_matrix, squared
-from crd.reading.node_tables import Nodes, Used, node_frame, numbered_in_order
+from crd.reading.node_tables import IN_ORDER, Nodes, Used, node_frame
 from crd.reading.options import EACH_SHEET, Options
 from crd.reading.sheets import Sheet
 from crd.reading.table import Table
@@ -114,14 +114,20 @@ def likely_role(members: tuple[Sheet, ...], sheets: Sequence[Sheet]) -> tuple[st
     )
     sizes, whole = sorted(map(len, nodes)), members[0].is_whole
     numbered = all(each.isdigit() for ids in nodes for each in ids)
-    dated = all(names.has_word(each, _TIME_NAMES) or re.search(r"\d{4}", each) for each in labels)
+    dated = _are_times(labels) and all(
+        names.has_word(each, _TIME_NAMES) or re.search(r"\d{4}", each) for each in labels
+    )
     if len({each.table.directed for each in members}) > 1:
         return None
     if shared < (0.1 if dated else 0.5):
         return "groups", "share few nodes" if shared else "share no node"
     if all(names.has_word(each, _GROUP_NAMES) for each in labels):
         return "groups", "are named like groups"
-    if whole and numbered and not dated and sizes[-1] > sizes[0] * (1.25 if members[0].ends else 1):
+    matrices = members[0].shape == "matrix"
+    # A list of ties does not show the nodes that have none.
+    uneven = sizes[-1] > sizes[0] * (1 if matrices else 1.25)
+    # Waves may gain and lose nodes; kinds of tie do not.
+    if whole and uneven and not dated and (numbered or (matrices and not _are_times(labels))):
         return "groups", "differ in size"
     if _are_times(labels) or not (whole or _are_words(labels)):
         return "wave", "share their nodes, and are named like a series"
@@ -244,14 +250,26 @@ def _melted(table: Table, options: Options) -> Table:
     )
 
 
+def own_tables(stack: Stack, tables: Sequence[Table]) -> list[Table]:
+    """A node table for each member, if each has its own."""
+    members = [each.table.name for each in stack.members]
+    found = [[each for each in tables if each.nodes_of in members and not each.holds_receivers]]
+    for collection in dict.fromkeys(each.collection for each in tables if each.collection):
+        beside = [each for each in tables if each.collection == collection]
+        sizes = [len(each.cells) for each in beside]
+        if sizes == [len(each.order or each.ids[0] | each.ids[1]) for each in stack.members]:
+            found.append(beside)
+    return next((each for each in found if len(each) == len(members)), [])
+
+
 def joined_nodes(stack: Stack, tables: Sequence[Table], options: Options) -> Nodes:
     """The members' own node tables, end to end."""
     frames, notices = [], list[str]()
     for member, table in zip(stack.members, tables, strict=True):
-        used = Used(member.ids[0] | member.ids[1], member.unlabelled, member.unlabelled)
-        nodes = numbered_in_order(node_frame(table, used, options), used)
+        used = Used(member.ids[0] | member.ids[1], member.order, member.unlabelled)
+        nodes = node_frame(table, used, options)
         frames.append(pd.DataFrame(nodes.table).rename(columns={nodes.id_column: "node id"}))
-        notices += nodes.notices
+        notices += [each for each in nodes.notices if not (notices and each.endswith(IN_ORDER))]
     joined = pd.concat(frames, ignore_index=True)
     if stack.option == "layer":
         joined = joined.groupby("node id", sort=False, as_index=False).first()

@@ -55,7 +55,7 @@ def weigh(guess: Guess, option: str, readings: Iterable[Reading | None], asked: 
     if option in guess.options.declined:
         return guess.given(**{option: standing.value})
     if guess.options.accept:
-        notice = f"{asked} {evidence} The likely answer was taken: {best.words}."
+        notice = f"{evidence} {asked} Accepted: {option}={best.value!r}.".strip()
         return replace(guess, notices=(*guess.notices, notice)).given(**{option: best.value})
     choices = tuple((each.value, each.words) for each in rivals[:MOST_CHOICES])
     question = Question(option, best.value, f"{evidence} {asked}".strip(), choices)

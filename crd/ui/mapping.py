@@ -70,6 +70,8 @@ class Control:
     choices: Mapping[Any, str]
     label: str = ""
     meaning: str = ""
+    # What stands in the box while the option has no value.
+    unset: str = "Choose"
 
 
 # Shapes that give another sense to the options `sender` and `receiver`.
@@ -112,7 +114,7 @@ def _picker(
         0 if value in choices and "placeholder" not in looks else None,
         choices.__getitem__,
         help=control.meaning or MEANINGS[name],
-        **{"placeholder": "Choose"} | looks,
+        **{"placeholder": control.unset} | looks,
         **state.widget(key, value if value in choices else None, choose, lasting=True),
     )
 
@@ -192,9 +194,9 @@ def _study_controls(draft: Draft) -> Iterator[Control]:
     yield among("layer", own)
     yield among("wave", own)
     if found.wave in own and traits.holds_dates(sheet.table.sample[found.wave]):
-        yield Control("period", PERIODS)
+        yield Control("period", PERIODS, unset="Each date")
     if found.wave:
-        yield Control("present", PRESENT)
+        yield Control("present", PRESENT, unset="As the files say")
     yield Control("two_mode", TWO_MODES)
 
 

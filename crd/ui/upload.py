@@ -12,6 +12,7 @@ from crd.network.record import counts
 from crd.plots import graph
 from crd.reading.formats import File
 from crd.reading.shapes import NODE_TEMPLATE, SHAPES
+from crd.results.first_model import first_outcome
 from crd.sharing.analysis import Analysis, facts
 from crd.ui import navigation, returning, show, state
 from crd.ui.draft import Draft
@@ -19,8 +20,7 @@ from crd.ui.draft import Draft
 SLOTS = {
     "main": (
         "Counts",
-        "Who sent how much to whom: text, Excel, R, Stata, SPSS or a graph file. Or a saved "
-        "analysis.",
+        "Who sent how much to whom: a table, an R or graph file, or a saved analysis.",
     ),
     "nodes": ("Node table (optional)", "A row for each node, with its id and its traits."),
     "pairs": (
@@ -103,7 +103,8 @@ def first_rows(draft: Draft) -> None:
 
 
 def summary(network: Network) -> None:
-    show.notice(f"To be analysed: {describe(network)}.", "passed")
+    outcome = first_outcome(network_record(network))
+    show.notice(f"To be analysed: {describe(network, outcome)}.", "passed")
 
 
 def preview(network: Network) -> None:
@@ -117,11 +118,6 @@ def preview(network: Network) -> None:
         or "none",
     }
     show.statements([(subject, names) for subject, names in lists.items() if names])
-    show.figure(
-        graph.network(network, strongest=20, height=280),
-        "Network preview",
-        under=graph.caption(network, None, 20, None, None),
-    )
     blanks = int(np.isnan(counts(record)).sum())
     show.notices(
         [
@@ -129,6 +125,12 @@ def preview(network: Network) -> None:
             *[f"The count is blank in {counted(blanks, 'dyad')}, which the fit leaves out."]
             * bool(blanks),
         ]
+    )
+    outcome = first_outcome(record)
+    show.figure(
+        graph.network(network, outcome, strongest=20, height=280),
+        "Network preview",
+        under=graph.caption(network, outcome, 20, None, None),
     )
 
 
