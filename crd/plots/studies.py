@@ -1,6 +1,7 @@
 """The results of a coverage study."""
 
 from collections.abc import Iterator
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,11 @@ def _marks(
         yield style.key(label, marker=marker)
 
 
+def _heading(term: str) -> str:
+    """In short lines, so that four stand side by side on a phone."""
+    return "<br>".join(map(text, wrap(term, 13, max_lines=2, placeholder="…")))
+
+
 def _levels_axis(title: str, levels: list[Any]) -> dict[str, Any]:
     return style.axis(
         title,
@@ -96,7 +102,8 @@ def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0
     methods = list(table["method"].unique())
     single = len(sizes) == 1 and table["design"].nunique() == 1
     groups = [table] if single else [table[table["term"] == term] for term in terms]
-    layout = style.panels([""] if single else [text(term, 24) for term in terms], 0.02)
+    layout = style.panels([""] if single else list(map(_heading, terms)), 0.02)
+    layout["margin"]["t"] += 0 if single else 16
     levels, by = (terms, "term") if single else (sizes, "n")
     nominal = 1 - alpha
     band = 1.96 * np.sqrt(alpha * nominal / table["replicates"].iloc[0])
@@ -127,5 +134,5 @@ def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0
         line = {"color": style.GREY, "dash": "dot"}
         traces.append(style.key(f"{percent(nominal)} and its chance band", "lines", line=line))
     return style.figure(
-        traces, 400, shapes=shapes, legend={"y": 1.02 if single else 1.09}, **layout
+        traces, 400, shapes=shapes, legend={"y": 1.02 if single else 1.15}, **layout
     )
