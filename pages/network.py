@@ -16,8 +16,6 @@ network_views.matrix(analysis)
 left, right = st.columns(2, gap="large")
 with left:
     network_views.totals(analysis)
-if analysis.network.directed:
-    with right:
-        network_views.reciprocity(analysis)
-with st.container() if analysis.network.directed else right:
+both_ways = network_views.reciprocity(analysis, right)
+with st.container() if both_ways else right:
     network_views.one_node(analysis)

@@ -228,7 +228,13 @@ def why_no_return(found: Ties) -> str:
 
 
 def reciprocity(
-    network: Network, outcome: str | None = None, *, wave: object = None, where: str | None = None
+    network: Network,
+    outcome: str | None = None,
+    *,
+    wave: object = None,
+    where: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    node_labels: Mapping[str, str] | None = None,
 ) -> go.Figure:
     """Each pair's count one way against the other way. Larger dots hold more pairs.
 
@@ -236,7 +242,7 @@ def reciprocity(
     --------
     >>> figure = crd.plots.reciprocity(net)
     """
-    shown = scene(network, outcome, wave, where)
+    shown = scene(network, outcome, wave, where, labels, node_labels)
     if shown.ties.sides:
         raise CrdError(f"{why_no_return(shown.ties)} Draw the totals or the matrix instead.")
     table = shown.ties.both_directions.head(MOST_POINTS)
@@ -257,13 +263,13 @@ def reciprocity(
     points = style.scatter(
         np.sqrt(table["larger"]), np.sqrt(table["smaller"]), hover=hover, marker=marker
     )
-    ticks = style.root_ticks(largest)
+    ticks, outcome = style.root_ticks(largest), shown.title(shown.ties.outcome)
     return style.figure(
         [_diagonal(np.sqrt(largest)), points],
         380,
         "\n".join(filter(None, [shown.note, why_no_return(shown.ties)])),
-        xaxis=style.axis("The pair’s larger count", **ticks),
-        yaxis=style.axis("The count in return", **ticks),
+        xaxis=style.axis(f"{outcome}, in the pair’s larger direction", **ticks),
+        yaxis=style.axis(f"{outcome} in return", **ticks),
     )
 
 

@@ -77,7 +77,8 @@ def coefficients(
     tables = {name: result.tidy(alpha, scale) for name, result in fits.items()}
     everything = pd.concat(tables.values())
     labels = dict(zip(everything["term"], everything["label"], strict=True))
-    wanted = drawn_terms(list(map(result_record, fits.values())), terms, focus)
+    records = list(map(result_record, fits.values()))
+    wanted = drawn_terms(records, terms, focus)
     place = {term: at for at, term in enumerate(each for each in wanted if each in labels)}
     tables = {name: table[table["term"].isin(place)] for name, table in tables.items()}
     everything = everything[everything["term"].isin(place)]
@@ -93,7 +94,8 @@ def coefficients(
             )
     title = f"{ESTIMATE_HEADINGS[scale]}, with {percent(1 - alpha)} interval"
     reach = [null, *everything["lower"], *everything["upper"]]
-    window = zoomed(everything, scale) if focus and not terms and not several else None
+    may_cut = focus and not several and (terms is None or not len(terms))
+    window = zoomed(records[0], everything, scale) if may_cut else None
     if window is not None:
         traces += _beyond(everything, everything["term"].map(place).to_numpy(), window, scale)
     if scale == "ratio":

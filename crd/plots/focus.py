@@ -11,8 +11,9 @@ from crd.results.record import ResultRecord, design_of
 
 # An interval narrower than this share of the axis looks like a dot.
 DOT = 0.1
-# Cutting the axis is worth it if the rest grow this many times.
-LEAST_GAIN = 2.5
+# Cutting the axis is worth it if the rest grow this many times: among many terms, and among few.
+MANY_TERMS = 6
+LEAST_GAIN, LEAST_GAIN_OF_FEW = 2.5, 20
 
 
 def drawn_terms(
@@ -72,20 +73,31 @@ def _background(result: ResultRecord) -> list[str]:
     ]
 
 
-def zoomed(table: pd.DataFrame, scale: str) -> tuple[float, float] | None:
-    """The range of all but a few intervals, if those few would shrink the rest to dots."""
-    bounds = table[["lower", "upper"]].dropna().to_numpy()
+def _yes_or_no(result: ResultRecord) -> pd.Series:
+    """Whether each coefficient's column holds only 0 and 1, to judge by a spread of its rows."""
+    X = result.fit.problem.X
+    sample = X[:: -(-len(X) // 5000)]
+    return pd.Series(((sample == 0) | (sample == 1)).all(axis=0), result.terms)
+
+
+def zoomed(result: ResultRecord, table: pd.DataFrame, scale: str) -> tuple[float, float] | None:
+    """The range of all but a few intervals, if those few would shrink the rest to dots.
+
+    A yes-or-no term is never cut: it has no unit to blame, and is often the one that matters.
+    """
+    bounds = table[["lower", "upper"]].to_numpy()
     bounds = np.log(bounds) if scale == "ratio" else bounds
     if len(bounds) < 3 or not np.isfinite(bounds).all():
         return None
-    whole = np.ptp(np.append(bounds, 0))
-    nearest_first = bounds[np.argsort(np.abs(bounds).max(axis=1))]
-    best = None
-    for cut in range(1, len(bounds) // 3 + 1):
+    has_unit = ~_yes_or_no(result)[table["term"]].to_numpy()
+    nearest_first = bounds[np.argsort(np.abs(bounds).max(axis=1) * has_unit)]
+    gain = LEAST_GAIN if len(bounds) >= MANY_TERMS else LEAST_GAIN_OF_FEW
+    best, whole = None, np.ptp(np.append(bounds, 0))
+    for cut in range(1, min(len(bounds) // 3, has_unit.sum()) + 1):
         kept = nearest_first[:-cut]
         reach = np.append(kept, 0)
         dots = np.median(kept[:, 1] - kept[:, 0]) < DOT * whole
-        if dots and 0 < LEAST_GAIN * np.ptp(reach) <= whole:
+        if dots and 0 < gain * np.ptp(reach) <= whole:
             best, whole = reach, np.ptp(reach)
     if best is None:
         return None

@@ -17,6 +17,8 @@ from crd.results.face import Result
 from crd.words.formatting import amount
 
 WEAK = "rgba(138,145,156,0.3)"
+# Many weak ties add up to a visible web. Few need a stronger grey, above all on a dark page.
+FEW_WEAK, FEW_WEAK_UP_TO = "rgba(138,145,156,0.55)", 160
 BEND = 0.12
 HEAD_AT = 0.68
 
@@ -53,7 +55,7 @@ def network(
     weak, strong = shown.drawn_rows[strongest:], shown.drawn_rows[:strongest]
     traces = [
         *_frame_traces(shown.layout.frames),
-        *_tie_traces(shown, weak, WEAK, height),
+        *_tie_traces(shown, weak, WEAK if len(weak) > FEW_WEAK_UP_TO else FEW_WEAK, height),
         *_tie_traces(shown, strong, style.ACCENT, height),
         *(_tie_keys(shown, len(strong), len(weak), height) if legend else ()),
         *nodes.traces(shown, styling, legend),
@@ -69,17 +71,18 @@ def network(
 
 def _extent(shown: Scene, height: int) -> dict[str, Any]:
     """Axes and margins that leave room for the nodes and their labels."""
-    across, margin = 1.1, {"l": 0, "r": 0, "t": 0, "b": 0}
+    across, headings, margin = 1.1, 0.0, {"l": 0, "r": 0, "t": 0, "b": 0}
     room = (80 if nodes.label_place(shown) == "outward" else 45) / height
     lowest = shown.layout.position[:, 1].min()
     if shown.layout.frames:
         across, room, lowest = 1, 0, -1
     elif shown.network.sides:
         left, right = nodes.side_margins(shown, height)
-        across, room, margin = 1.02, 24 / height, {"l": left, "r": right, "t": 22, "b": 0}
+        across, room, headings = 1.02, 24 / height, 42 / height
+        margin |= {"l": left, "r": right}
     return {
         "xaxis": {"visible": False, "range": [-across, across]},
-        "yaxis": {"visible": False, "range": [lowest - room, 1 + room]},
+        "yaxis": {"visible": False, "range": [lowest - room, 1 + room + headings]},
         "margin": margin,
     }
 
@@ -148,7 +151,7 @@ def _tie_keys(shown: Scene, n_strong: int, n_weak: int, height: int) -> Iterator
         yield style.key(name, "lines", line={"color": style.ACCENT, "width": 2})
     if n_weak:
         name = "Weaker ties" if n_strong else "Ties"
-        yield style.key(name, "lines", line={"color": "rgba(138,145,156,0.6)", "width": 1})
+        yield style.key(name, "lines", line={"color": FEW_WEAK, "width": 1})
     counts = shown.ties.y[shown.drawn_rows]
     samples = np.unique(counts[[len(counts) // 8, 0]]) if len(counts) else counts
     for count, width in zip(samples, _widths(shown, samples, height), strict=True):
@@ -172,7 +175,7 @@ def _tie_traces(shown: Scene, rows: np.ndarray, colour: str, height: int) -> Ite
     widths = _widths(shown, found.y[rows], height)
     points = [along(t) for t in ((0, 0.17, 0.34, 0.5, HEAD_AT, 0.84, 1) if arrows else (0, 1))]
     tip, behind = along(HEAD_AT if found.structure.directed else 0.5), along(HEAD_AT - 0.08)
-    solid_heads = arrows and colour != WEAK
+    solid_heads = arrows and colour == style.ACCENT
     if arrows and not solid_heads:
         # Hundreds of markers would slow the whole page, so these heads are part of the line.
         left, right = _barbs(behind, tip, 11 / height)

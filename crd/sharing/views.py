@@ -112,7 +112,8 @@ def coefficients_caption(analysis: Analysis, result: Result) -> str:
     table = result.tidy(alpha(analysis), analysis.scale)
     left_out = focus.names_of(record, [term for term in table["term"] if term not in drawn])
     alone = set(analysis.overlay) <= {result.vcov}
-    cut = alone and not terms and focus.zoomed(table[table["term"].isin(drawn)], analysis.scale)
+    shown = table[table["term"].isin(drawn)]
+    cut = alone and not terms and focus.zoomed(record, shown, analysis.scale)
     parts = [
         f"Filled: the interval excludes {int(analysis.scale == 'ratio')}.",
         "Arrow: beyond the axis." if cut else "Hollow: it does not.",

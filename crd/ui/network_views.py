@@ -1,5 +1,7 @@
 """The parts of the Network page."""
 
+from typing import Any
+
 import streamlit as st
 
 from crd import plots
@@ -67,12 +69,12 @@ def totals(analysis: Analysis) -> None:
     )
 
 
-def reciprocity(analysis: Analysis) -> None:
-    found, given = views.scene_of(analysis).ties, views.showing(analysis)
-    show.section("One way against the other")
+def reciprocity(analysis: Analysis, place: Any) -> bool:
+    """Returns whether there was anything to draw in `place`."""
+    found = views.scene_of(analysis).ties
     if reason := descriptive.why_no_return(found):
-        show.notice(reason)
-        return
+        show.caption(f"There is no figure of one direction against the other. {reason}")
+        return False
     under = (
         "Larger dots hold more pairs. On the line, the two directions are equal. The axes are "
         "square roots."
@@ -80,12 +82,15 @@ def reciprocity(analysis: Analysis) -> None:
     under += f" Only the {MOST_POINTS:,} commonest combinations are drawn." * (
         len(found.both_directions) > MOST_POINTS
     )
-    show.figure(
-        plots.reciprocity(analysis.network, found.outcome, wave=found.wave, where=given["where"]),
-        "Both directions",
-        lambda: found.both_directions,
-        under,
-    )
+    with place:
+        show.section("One way against the other")
+        show.figure(
+            plots.reciprocity(analysis.network, **views.showing(analysis)),
+            "Both directions",
+            lambda: found.both_directions,
+            under,
+        )
+    return True
 
 
 def one_node(analysis: Analysis) -> None:

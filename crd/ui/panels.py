@@ -237,6 +237,7 @@ def in_words(analysis: Analysis, result: Result) -> None:
         ((each.subject, each.text) for each in found),
         "In words",
         "These are associations with the other terms held fixed, not causes.",
+        mark="",
     )
 
 
@@ -266,7 +267,9 @@ def _questions(result: Result) -> None:
                 + " ".join(each.text for each in questions),
                 "warning",
             )
-            st.page_link("pages/data.py", label="Go to the Data page")
+            st.page_link(
+                "pages/data.py", label="Go to the Data page", icon=":material/arrow_forward:"
+            )
 
 
 def _other_intervals(analysis: Analysis, result: Result) -> None:

@@ -109,7 +109,7 @@ def test_chosen_terms_are_drawn_in_their_order_and_a_category_by_its_name():
 
 @pytest.mark.parametrize("scale", ["raw", "ratio"])
 def test_a_covariate_in_tiny_units_is_written_out_and_does_not_shrink_the_rest(village, scale):
-    formula = "gifts ~ sender(game) + receiver(game) + log_distance + I(association / 10)"
+    formula = "gifts ~ sender(game) + receiver(game) + log_distance + I(association / 100)"
     result = crd.fit(formula, village, exposure="exposure")
     figure, table = plots.coefficients(result, scale=scale, focus=True), result.tidy(scale=scale)
     assert "Intercept" not in figure.layout.yaxis.ticktext

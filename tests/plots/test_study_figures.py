@@ -83,6 +83,13 @@ def test_groups_stand_apart_and_pairs_across_them_are_not_zeros():
     assert "Hatched" in beneath(figure)
 
 
+def test_the_focus_drops_the_groups_and_never_cuts_a_yes_or_no_term():
+    network, _ = study("troops_groom")
+    formula = "groom ~ sender(I(100 * rank)) + receiver(I(100 * rank)) + same(family) + troop"
+    layout = plots.coefficients(crd.fit(formula, network), focus=True).layout
+    assert (len(layout.yaxis.ticktext), layout.xaxis.range) == (3, None)
+
+
 def test_the_graph_and_the_matrix_show_the_fitted_subset():
     network, result = study("troops_females")
     females = set(ANIMALS.index[ANIMALS["sex"] == "f"])
