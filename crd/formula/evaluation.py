@@ -92,8 +92,9 @@ class Evaluator:
     def numbers(self, expression: Expression, user: object) -> Vector:
         found = self.values(expression)
         if isinstance(found, pd.Categorical):
+            # A subset may order groups that are numbered: village <= 3.
             numbers = columns.numbers(pd.Series(found))
-            if (np.isnan(numbers) == v.blank(found)).all():
+            if "where" in self.scope and (np.isnan(numbers) == v.blank(found)).all():
                 return numbers
             raise CrdError(
                 f'{user} needs numbers, but "{expression}" holds categories. Use it as it is'
@@ -279,6 +280,8 @@ class Evaluator:
             )
         if not expression.names:
             raise CrdError(f"{expression} needs a pair column between its brackets.")
+        if degree(expression.arguments[0]):
+            raise CrdError("Write poly() outside reverse(), as in poly(reverse(x), 2).")
         if "reverse" not in self.memo:
             self.memo["reverse"] = reverse_rows(self.network)
         rows = self.memo["reverse"][self.rows]

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from crd.errors import CrdError
 from crd.estimation.arrays import Vector
@@ -118,9 +119,7 @@ def _multiplier(term: Expression, role: str, evaluator: Evaluator) -> Vector:
     if role == "offset" and term.calls("log"):
         # So a dyad that was watched for no time is left out, as it is with an exposure.
         return _multiplier(term.arguments[0], "exposure", evaluator)
-    if term.kind == "name":
-        _require_no_text(term.text, evaluator)
-    values = evaluator.numbers(term, f"The {role}")
+    values = _numbers(term, role, evaluator)
     shown = term.text if term.kind == "name" else term
     if role == "offset":
         if (extreme := np.abs(values) > LARGEST_OFFSET).any():
@@ -139,12 +138,14 @@ def _multiplier(term: Expression, role: str, evaluator: Evaluator) -> Vector:
     return values
 
 
-def _require_no_text(name: str, evaluator: Evaluator) -> None:
-    column = evaluator.network.columns[pair_column(evaluator.network, name)]
-    if not columns.is_numeric(column):
-        column = column.iloc[evaluator.rows]
-        if (row := columns.first_text(column)) is not None:
-            raise not_a_number(evaluator.place(row), name, column.iloc[row])
+def _numbers(term: Expression, role: str, evaluator: Evaluator) -> Vector:
+    """A column that is named as the exposure must hold numbers, however it is stored."""
+    if term.kind != "name":
+        return evaluator.numbers(term, f"The {role}")
+    column = pd.Series(evaluator.values(term, as_is=True))
+    if (row := columns.first_text(column)) is not None:
+        raise not_a_number(evaluator.place(row), term.text, column.iloc[row])
+    return columns.numbers(column)
 
 
 def effort_words(chosen: Effort, wording: Wording) -> str:

@@ -121,7 +121,7 @@ def degree(factor: Expression) -> int:
     """The d of poly(x, d), inside or outside a node term; 0 for any other factor."""
     if factor.calls("poly"):
         return int(factor.arguments[1].text)
-    return degree(factor.arguments[0]) if factor.calls("sender", "receiver", "reverse") else 0
+    return degree(factor.arguments[0]) if factor.calls("sender", "receiver") else 0
 
 
 def uncoded(factor: Expression) -> Expression:

@@ -63,14 +63,14 @@ def noun(factor: Expression, wording: Wording) -> str:
 def between_levels(factor: Expression, level: str, baseline: str, wording: Wording) -> Step:
     if own := wording.labels.own(f"{factor}[{level}]"):
         other = wording.labels.own(f"{factor}[{baseline}]") or wording.level(factor, baseline)
-        return Step(1, own, than=f" than {other} does")
+        return Step(1, own, than=f", compared with {other}")
     end, inner = _unwrapped(factor)
     own = wording.labels.own(str(factor))
     if (baseline, level) == ("0", "1") and (inner.is_condition or inner.calls("same")) and not own:
         return _yes_or_no(factor, wording)
     end, name = ("pair", own) if own else (end, wording.words(inner))
     who = f"{_people(end, wording)} whose {name} is {level}"
-    return Step(1, who, end, f" than those whose {name} is {baseline}")
+    return Step(1, who, end, f", compared with those whose {name} is {baseline}")
 
 
 def _yes_or_no(factor: Expression, wording: Wording) -> Step:
@@ -85,7 +85,7 @@ def _yes_or_no(factor: Expression, wording: Wording) -> Step:
         return Step(1, f"{people} {link} {wording.words(inner.arguments[0])}", end)
     key = name.casefold()
     if inner.kind != "name" or _CODES.fullmatch(key) or len(key) < 3 or not key[0].isalpha():
-        return Step(1, f"{people} whose {name} is 1", end, " than those where it is 0")
+        return Step(1, f"{people} whose {name} is 1", end, ", compared with 0")
     if verb := re.match(r"(is|are|has|have) (.+)", name, re.IGNORECASE):
         link = "with" if verb[1].lower().startswith("ha") else "that are"
         return Step(1, f"{people} {link} {verb[2]}", end)
@@ -160,5 +160,6 @@ def _logarithmic(factor: Expression, low: float, high: float, wording: Wording) 
         what = f"({'1 + ' * log.calls('log1p')}{what})"
     if high - low >= doubling:
         return Step(doubling, f"a doubling of {what}", per=" per doubling")
-    rise = 10 if high - low >= math.log(1.1, base) else 1
-    return Step(math.log(1 + rise / 100, base), f"a {rise}% rise in {what}", per=f" per {rise}%")
+    rise = min(10.0 ** math.floor(math.log10(100 * math.expm1((high - low) * math.log(base)))), 10)
+    size = math.log(1 + rise / 100, base)
+    return Step(size, f"a {rise:g}% rise in {what}", per=f" per {rise:g}%")

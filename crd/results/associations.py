@@ -53,20 +53,20 @@ class Reader:
             if curve := self._curve_of(term):
                 done.update(curve)
                 yield self._curve(curve)
-            elif len(term) > 2 or any(degree(f) or self._entangled(f) for f in term):
+            elif len(term) > 2 or not all(map(self._can_change_alone, term)):
                 yield self._by_coefficients(term)
             elif len(term) == 2:
                 yield self._interaction(term)
             else:
                 yield self._main_effect(term[0])
 
-    def _entangled(self, factor: Expression) -> bool:
-        """Whether another factor must change with this one, as a power or a product does."""
+    def _can_change_alone(self, factor: Expression) -> bool:
+        """False if another factor must change with this one, as a power or a product does."""
         own = _covariates(factor)
         attributes = {
             name for each in own if each.calls("sender", "receiver") for name in each.names
         }
-        return any(
+        return self.contrasts.can_step(factor) and not any(
             each in own or (each.calls("product", "same") and each.names & attributes)
             for other in self.contrasts.design.formula.factors
             if other != factor

@@ -14,7 +14,7 @@ from crd.estimation.covariances import p_values, quantile
 from crd.formula.coding import fill
 from crd.formula.design import Design
 from crd.formula.evaluation import Evaluator
-from crd.formula.expressions import Expression
+from crd.formula.expressions import Expression, degree
 from crd.formula.values import Values, categories
 from crd.results.inference import wald_contrasts
 from crd.results.record import ResultRecord
@@ -29,6 +29,7 @@ class Contrasts:
     result: ResultRecord
     design: Design
     alpha: float
+    _spans: dict[Expression, tuple[float, float, bool]] = field(default_factory=dict)
     _averages: dict[Expression, Any] = field(default_factory=dict)
 
     def values(self, factor: Expression) -> Values:
@@ -41,9 +42,19 @@ class Contrasts:
 
     def span(self, factor: Expression) -> tuple[float, float, bool]:
         """The lowest and the highest value, and whether they are 0 and 1 with none between."""
-        values = np.ascontiguousarray(self.values(factor))
-        low, high = float(values.min()), float(values.max())
-        return low, high, (low, high) == (0, 1) and bool(((values == 0) | (values == 1)).all())
+        if factor not in self._spans:
+            values = np.ascontiguousarray(self.values(factor))
+            low, high = float(values.min()), float(values.max())
+            binary = (low, high) == (0, 1) and bool(((values == 0) | (values == 1)).all())
+            self._spans[factor] = low, high, binary
+        return self._spans[factor]
+
+    def can_step(self, factor: Expression) -> bool:
+        """False for a polynomial, and for a constant that stands in for the intercept."""
+        if factor in self.design.levels or degree(factor):
+            return not degree(factor)
+        low, high, _ = self.span(factor)
+        return low < high
 
     def _average(self, factor: Expression) -> Any:
         if factor not in self._averages:

@@ -89,8 +89,8 @@ def _covariates(network: NetworkRecord, taken: set[str]) -> list[Expression]:
 
 
 def first_outcome(network: NetworkRecord) -> str:
-    """The commonest kind of tie, or else the counts."""
-    if network.layers is None:
+    """The counts; but in place of the sum of all kinds of tie, the commonest kind."""
+    if network.layers is None or network.outcome in network.layers.names:
         return network.outcome
     return max(network.layers.names, key=lambda name: network.columns[name].sum())
 
@@ -128,7 +128,8 @@ def first_model(data: Network) -> dict[str, str]:
     """A formula that can be fitted, and the exposure or offset if a column is named so."""
     network = network_record(data)
     bare = Formula(first_outcome(network), ())
-    taken = {network.outcome, *(network.layers.names if network.layers else ())}
+    layers = network.layers
+    taken = {network.outcome, *((layers.total, *layers.names) if layers else ())}
     choices: dict[str, str] = {}
     for role in ("exposure", "offset"):
         name = columns.find(role, network.pair_columns)
