@@ -9,19 +9,16 @@ import crd
 from crd.results.face import result_record
 from crd.sharing import views
 from crd.sharing.analysis import of_example
+from crd.ui import address
 from crd.words.formatting import p_phrase
 from tests.support import STUDIES, STUDY_REFERENCE, study_fit
-from tests.ui.test_pages import shown, start, visit
+from tests.ui.runner import analysis_in, shown, start, visit
 
 
 def study(case, **choices):
     given, design = STUDY_REFERENCE[case], result_record(study_fit(case)).design
     model = {name: given.get(name) for name in ("formula", "exposure", "where")}
     return crd.sharing.Analysis(crd.Network(design.network), vcov="guarded", **model | choices)
-
-
-def now(app):
-    return app.session_state["visit"].analysis
 
 
 def tab(app, name, widget=None):
@@ -55,20 +52,20 @@ def test_the_questions_of_a_panel_are_answered_by_clicks():
     app, over_time = start(study("moves", formula="movers ~ log(km)")), "Change over time"
     tab(app, over_time)
     text = tab(app, over_time, named(app.button, "Add a term for each wave").click())
-    assert now(app).formula == "movers ~ log(km) + C(year)"
-    assert p_phrase(now(app).fit().wald_test("C(year)")["p_value"]) in text
+    assert analysis_in(app).formula == "movers ~ log(km) + C(year)"
+    assert p_phrase(analysis_in(app).fit().wald_test("C(year)")["p_value"]) in text
     picker = named(app.multiselect, "Effects to follow over the waves")
     text = tab(app, over_time, picker.select("Log km"))
-    result = now(app).fit()
+    result = analysis_in(app).fit()
     assert p_phrase(result.wald_test("log(km):C(year)")["p_value"]) in text
     assert (
         figures(app)[-1]["data"][-1]["y"] == result.effects_by_wave("log(km)")["estimate"].tolist()
     )
     assert f"{result.eta['lasting_variance'] / result.eta['variance']:.0%}" in text
-    assert "effect_by_wave_1" in views.for_download(now(app), result, None)
+    assert "effect_by_wave_1" in views.for_download(analysis_in(app), result, None)
 
     assert "Absent from this wave: 2 nodes" in shown(app.select_slider[0].set_value(1).run())
-    assert now(app).wave == "2019"
+    assert analysis_in(app).wave == "2019"
 
 
 def test_the_graph_takes_the_colour_of_node_effects_while_the_model_has_them():
@@ -76,8 +73,8 @@ def test_the_graph_takes_the_colour_of_node_effects_while_the_model_has_them():
     tab(app, "Who gives more")
     text = tab(app, "Who gives more", named(app.toggle, "Colour the graph by this").set_value(True))
     assert "Colour: sent ÷ expected" in text
-    assert "sender effect" in str(app.query_params["colour"])
-    absorbed = replace(now(app), formula="gifts ~ log_distance | sender + receiver")
+    assert address.parameters(analysis_in(app))["colour"] == "sender effect"
+    absorbed = replace(analysis_in(app), formula="gifts ~ log_distance | sender + receiver")
     assert "this model gives no sender effects" in shown(start(absorbed))
     assert list(views.for_download(absorbed, absorbed.fit(), None)) == [
         "network",
