@@ -81,10 +81,14 @@ def _boxes(field: str, noun: str, defaults: Mapping[str, str]) -> None:
 
 
 def _found(keys: list[str], wanted: str, *texts: Mapping[str, str]) -> list[str]:
-    """Whole matches first, so that node 1 is not lost among 10 to 199."""
+    """Whole matches first and then beginnings, so that node 1 is not lost among 10 to 199."""
     words = {key: [each.get(key, "").casefold() for each in texts] for key in keys}
     found = [key for key in keys if any(wanted in each for each in words[key])]
-    return sorted(found, key=lambda key: wanted not in words[key]) if wanted else found
+
+    def rank(key: str) -> tuple[bool, bool]:
+        return wanted not in words[key], not any(each.startswith(wanted) for each in words[key])
+
+    return sorted(found, key=rank) if wanted else found
 
 
 def _many_nodes(analysis: Analysis) -> None:
