@@ -44,7 +44,9 @@ def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
     columns_told = replace(guess.options, sender=None) if on_a_side else guess.options
     ends = [] if blocks else possible_ends(table, columns_told)
     shape = options.shape
-    if shape is None:
+    if shape is None and blocks:
+        guess, shape = guess.given(shape="matrix"), "matrix"
+    elif shape is None:
         case = shape_rules.Case(table, guess.options, next(iter(ends), None), known)
         readings = [reading for rule in shape_rules.RULES if (reading := rule(case))]
         if options.receiver or (options.sender and not on_a_side):
@@ -173,7 +175,7 @@ def _with_counts(guess: Guess, table: Table) -> Guess:
         for each in (options.layer, options.wave, options.groups)
         if isinstance(each, str) and (found := columns.find(each, table.cells))
     ]
-    readings = outcome_readings(table, ends, options.decimal, splits)
+    readings = outcome_readings(table, ends, options.decimal, *splits)
     if options.shape is None:
         if name == "count" and table.has_header and table.sample.duplicated(list(ends)).any():
             readings = []

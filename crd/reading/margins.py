@@ -29,7 +29,9 @@ def without_margins(table: Table) -> Table:
     down = [label(cell) for cell in cells.iloc[:, 0]] if side else [""] * len(cells)
     across = list(cells.columns[side:])
     lines = max(min(SAMPLED_LINES, len(cells) - 1), 1), max(min(SAMPLED_LINES, len(across) - 1), 1)
-    kept_columns = _kept(traits.rough_numbers(cells.iloc[: lines[0], side:]), across)
+    kept_columns = range(len(across))
+    if _may_have_margin(table, side, across):
+        kept_columns = _kept(traits.rough_numbers(cells.iloc[: lines[0], side:]), across)
     kept_rows = _kept(traits.rough_numbers(cells.iloc[:, side : side + lines[1]]).T, down)
     gone = [
         name
@@ -47,6 +49,17 @@ def without_margins(table: Table) -> Table:
     )
 
 
+def _may_have_margin(table: Table, side: int, across: list[str]) -> bool:
+    """A total is at least the sum of a few cells, which spares reading a wide matrix's rows."""
+    if len(across) < 60 or columns.name_key(across[-1]) in TOTALS:
+        return True
+    some = [*range(side, side + 30), *range(-MOST_MARGINS, 0)]
+    lines = traits.rough_numbers(table.cells.iloc[:SAMPLED_LINES, some])
+    # The sampled rows' own cells, on the diagonal, may not be in their totals.
+    least = 0.99 * np.nansum(lines[:, SAMPLED_LINES + 1 : 30], axis=1)
+    return any(not (lines[:, at] < least).any() for at in (0, *range(-MOST_MARGINS, 0)))
+
+
 def _has_names_down(table: Table) -> bool:
     first = table.cells.iloc[:40, 0]
     return first.name == "column 1" or np.isnan(traits.rough_numbers(first)).mean() > 0.5
@@ -56,7 +69,7 @@ def _without_notes(table: Table) -> Table:
     cells, notes = table.cells, 0
     while (
         notes < len(cells) - 1
-        and all(map(is_missing, cells.iloc[-1 - notes, 1:]))
+        and all(is_missing(cells.iat[-1 - notes, at]) for at in range(1, cells.shape[1]))
         and label(cells.iat[-1 - notes, 0]) not in map(label, cells.columns)
     ):
         notes += 1

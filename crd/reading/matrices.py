@@ -15,6 +15,7 @@ from crd.network.ids import label
 from crd.reading.margins import without_margins
 from crd.reading.names import RECEIVERS, SENDERS, names_both_ends, shared_start
 from crd.reading.table import Table, unnamed
+from crd.reading.traits import once_per_table
 from crd.reading.values import Converter, is_missing, is_number, is_text
 
 SENDERS_IN = {"rows": "Rows", "columns": "Columns"}
@@ -29,6 +30,7 @@ def _numeric_share(cells: pd.DataFrame) -> float:
     )
 
 
+@once_per_table
 def looks_like_matrix(table: Table) -> bool:
     """A square matrix, give or take its labels and totals."""
     cells = table.cells
@@ -51,6 +53,7 @@ def looks_like_matrix(table: Table) -> bool:
     return rows > 4 or all(is_missing(cell) or label(cell) in ("0", "x", "X") for cell in diagonal)
 
 
+@once_per_table
 def looks_two_mode(table: Table) -> bool:
     """Different names down the side, and nothing but numbers beside them."""
     if table.ends or table.cells.shape[1] < 3 or names_both_ends(table.cells):
@@ -192,6 +195,7 @@ def _as_spelled_down(across: list[str], down: list[str]) -> list[str]:
     return [each if each in known else mangled.get(each, each) for each in across]
 
 
+@once_per_table
 def matrix_ids(table: Table) -> tuple[list[str], list[str]]:
     """The ids of the rows and of the columns. Where there are none, their numbers from 1."""
     body, down, across = matrix_parts(without_margins(table))

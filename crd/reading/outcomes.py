@@ -1,6 +1,6 @@
 """Which column of an edge list holds the counts, if any does."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -151,8 +151,9 @@ def _sampled(table: Table, ends: tuple[str, str], decimal: str | None) -> pd.Dat
         return edge_values(few, ends, ".")[1]
 
 
+@traits.once_per_table
 def outcome_readings(
-    table: Table, ends: tuple[str, str], decimal: str | None, taken: Collection[str] = ()
+    table: Table, ends: tuple[str, str], decimal: str | None, *taken: str
 ) -> list[Reading]:
     """The columns that could be the counts, the likeliest first. `taken` have another job."""
     if table.weight:

@@ -1,6 +1,10 @@
 """What a column's values look like, judged on a sample of its rows."""
 
 import re
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -12,15 +16,33 @@ from crd.reading import names
 from crd.reading.table import Table
 from crd.reading.values import is_number
 
+T = TypeVar("T")
+
 _DATE = re.compile(
     r"\d{1,4}([-/.])(\d{1,2}|[A-Za-z]{3})\1\d{1,4}([ T].*)?|\d{1,2}:\d\d(:\d\d)?.{0,7}|\d{4}-\d\d"
 )
 
 
+def once_per_table(function: Callable[..., T]) -> Callable[..., T]:
+    """Several rules ask the same of a table. The answer is kept for as long as the table is."""
+    answers: WeakKeyDictionary[Table, dict[Hashable, T]] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembering(table: Table, *arguments: Hashable) -> T:
+        known = answers.setdefault(table, {})
+        if arguments not in known:
+            known[arguments] = function(table, *arguments)
+        return known[arguments]
+
+    return remembering
+
+
 def labels(column: pd.Series) -> pd.Series:
     """Each cell as an id."""
     codes, values = pd.factorize(column, use_na_sentinel=False)
-    return pd.Series(np.array([label(each) for each in values], dtype=object)[codes], dtype=object)
+    return pd.Series(
+        np.array([label(each) for each in values.tolist()], dtype=object)[codes], dtype=object
+    )
 
 
 def rough_numbers(cells: pd.DataFrame | pd.Series) -> Vector:
