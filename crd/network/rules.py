@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from crd.errors import counted, joined, listing
 from crd.estimation.arrays import Codes, Mask, Vector
@@ -30,8 +31,8 @@ BY_CHANCE = 1e-4
 SMALLEST_PART = 4
 # A node that is expected in this many rows of a wave, and stands in none, was probably away.
 EXPECTED_ROWS = 3
-# What Gephi writes in its column "Type".
-DIRECTIONS = {"directed", "undirected"}
+# The last two are what Gephi writes in its column "Type".
+FLAGS = {"yes", "no", "true", "false", "directed", "undirected"}
 
 TWO_SETS = (True, "Two kinds of thing: only senders send, and only receivers receive")
 ONE_NETWORK = (False, "One network: any two nodes could have met")
@@ -95,7 +96,7 @@ def kind_columns(rows: Listing, spoken_for: set[str]) -> list[str]:
             continue
         if rows.is_time(name) or (not named and _says_something_else(rows, name)):
             continue
-        if words and set(map(str.casefold, column.cat.categories[:3])) <= DIRECTIONS:
+        if _is_a_flag(column):
             continue
         codes = rows.codes(name)
         n_kinds = n_distinct(codes[codes >= 0])
@@ -107,6 +108,13 @@ def kind_columns(rows: Listing, spoken_for: set[str]) -> list[str]:
         if rows.varies(name) or (named and words and not (rows.y == 0).any()):
             found.append((not named, name))
     return [name for _, name in sorted(found, key=lambda each: each[0])]
+
+
+def _is_a_flag(column: pd.Series) -> bool:
+    """Yes or no, as for a drawn fight; or whether the tie has a direction."""
+    if columns.is_numeric(column):
+        return bool(column.min() >= 0 and column.max() <= 1)
+    return set(map(str.casefold, column.cat.categories[:5])) <= FLAGS
 
 
 def _says_something_else(rows: Listing, name: str) -> bool:

@@ -117,6 +117,7 @@ PLAIN = {
     "a dated log with amounts": log(date=DAYS, n=[1, 2, 3]),
     "a log with seasons and observers": log(season=["dry", "wet"], observer=["Al", "Bo"]),
     "a log with months under another name": log(m=["Jan", "Feb", "Mar"]),
+    "a log of fights, some drawn": log(date=DAYS, tie=[False, True]).assign(n=2),
     "a category of the pair": complete(IDS, link=np.resize(["kin", "friend"], 56)),
     "the year in which a tie began": complete(IDS, year=1990 + np.arange(56) % 5),
     "a straggling pair": pd.concat([complete(IDS), edges(("x", "y", 1))]),
