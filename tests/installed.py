@@ -37,6 +37,8 @@ def check(command, folder, mirror):
     )
     close(list(found["params"].values()), REFERENCE["food_exp"]["params"])
     assert "sender(game)" in run([command, "fit", "village"])
+    for study in ("monkeys", "towns", "meadow"):
+        assert "Guarded" in run([command, "fit", study, "--vcov", "guarded", "--report", "r.docx"])
 
     port = free_port()
     process = subprocess.Popen(

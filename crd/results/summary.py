@@ -1,6 +1,7 @@
 """A result as readable tables and plain text."""
 
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,6 @@ from crd.errors import counted
 from crd.estimation.covariances import METHODS
 from crd.estimation.kinds import KINDS
 from crd.estimation.links import LINKS
-from crd.formula.words import words
 from crd.results.inference import by_kind, coefficient_table, eta_correlations
 from crd.results.notices import fit_notices
 from crd.results.record import ResultRecord
@@ -22,9 +22,19 @@ def method_label(result: ResultRecord) -> str:
     return "Oracle (known η)" if result.oracle else METHODS[result.vcov].label
 
 
-def eta_label(name: str) -> str:
-    """An effect's name and symbol: "Reciprocity η₂"."""
-    return f"{KINDS[name].label} {KINDS[name].symbol}"
+def eta_label(name: str, sides: Sequence[str] | None = None) -> str:
+    """An effect's name and symbol: "Reciprocity η₂", or with named sides "Same plant η₄"."""
+    own = dict(zip(("sender", "receiver"), sides or (), strict=False))
+    label = " ".join(own.get(word, word) for word in KINDS[name].label.split())
+    return f"{label} {KINDS[name].symbol}"
+
+
+def eta_labels(result: ResultRecord) -> dict[str, str]:
+    sides = result.design.network.sides if result.design else None
+    return {
+        kind.name: eta_label(kind.name, sides.names if sides else None)
+        for kind in result.structure.kinds
+    }
 
 
 def interval(lower: float, upper: float) -> str:
@@ -47,10 +57,14 @@ def coefficient_rows(result: ResultRecord, alpha: float = 0.05, scale: str = "ra
 
 def baselines(result: ResultRecord) -> str:
     """What each category's coefficient is measured against; empty if there are none."""
+    if result.design is None:
+        return ""
+    wording = result.design.wording(result.naming)
     found = {
-        f'{words(column.parts[0][0])} against "{column.baseline}"'
-        for column in (result.design.columns if result.design else ())
+        f'{wording.words(factor)} against "{column.baseline}"'
+        for column in result.design.columns
         if column.baseline is not None and len(column.parts) == 1
+        for factor, _ in column.parts
     }
     return f"Categories are compared with a baseline: {'; '.join(sorted(found))}." if found else ""
 
@@ -61,7 +75,7 @@ def eta_rows(
     """η in words and rounded, with the table of `eta_intervals` if it is given."""
     eta = by_kind(result, result.eta.values, "eta")
     rows = {
-        "Effect": list(map(eta_label, eta.index)),
+        "Effect": list(eta_labels(result).values()),
         "Covariance": list(map(number, eta)),
         "Correlation": list(map(number, eta_correlations(result))),
     }
@@ -90,7 +104,7 @@ def eta_table(
         table = table.join(
             intervals[["estimate", "lower", "upper"]].rename(columns={"estimate": adjusted})
         )
-    return table.rename(index=eta_label).rename_axis("effect")
+    return table.rename(index=eta_labels(result)).rename_axis("effect")
 
 
 def aligned(table: pd.DataFrame) -> list[str]:
