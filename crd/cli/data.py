@@ -65,4 +65,6 @@ def analysis_of(data: str, formula: str | None, reading: dict[str, Any]) -> tupl
             f"{data} is already a network, so the options for reading a file do not apply. Leave "
             f"out {joined(flags)}."
         )
+    if formula and parse(formula).offsets:
+        found = replace(found, exposure=None, offset=None)
     return replace(found, formula=formula or found.formula), False

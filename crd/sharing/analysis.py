@@ -200,6 +200,7 @@ def facts(analysis: Analysis) -> str:
     found = outcome_ties(analysis)
     who, dyads, total = description_parts(analysis.network, found.outcome)
     if analysis.dataset in DATASETS:
+        # An example saved in format 1 does not say what its nodes are.
         who = who.replace("nodes", DATASETS[analysis.dataset].members, 1)
     if label := Labels(analysis.labels).own(found.outcome):
         number = amount(float(found.y.sum()))

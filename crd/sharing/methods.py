@@ -150,7 +150,12 @@ def advice(result: Result) -> str:
     sentences = []
     if open_questions(result_record(result)):
         sentences.append("Answer the open questions on the data first: they may change all this.")
-    if result.vcov not in ("guarded", "jackknife"):
+    if result.vcov == "guarded":
+        sentences.append(
+            "Guarded intervals can fall short where nearly all counts are zero, or where one node "
+            "decides a coefficient. There, report the jackknife beside them."
+        )
+    elif result.vcov != "jackknife":
         sentences.append(
             f"For a result that you publish, guarded intervals are safer. {_GUARDED_RECORD}."
         )

@@ -126,3 +126,18 @@ def test_the_use_of_a_column_named_exposure_is_always_stated(run):
     file = ROOT / "data" / "village_edges.csv"
     assert "exposure “exposure”" in run("fit", file)[2]
     assert "is not used as the exposure" in run("fit", file, "--formula", "gifts ~ 1")[2]
+
+
+def test_an_offset_in_the_formula_replaces_the_exposure_that_the_data_bring(run):
+    one, other = (
+        json.loads(run("fit", "village", "--format", "json", "--formula", formula)[1])["params"]
+        for formula in ("gifts ~ weak_kin", "gifts ~ weak_kin + offset(log(exposure))")
+    )
+    close(list(other.values()), list(one.values()))
+
+
+def test_simulate_takes_a_world_whose_model_is_wrong(run):
+    code, out, err = run(
+        "simulate", "--design", "own_slopes", "--replicates", "4", "--workers", "1"
+    )
+    assert (code, "Adjusted" in out, "Oracle" in out, "no true η" in err) == (0, True, False, True)
