@@ -127,9 +127,7 @@ class Converter:
     def _coded(self, cells: pd.Series, name: str, table_marks: set[str]) -> pd.Series:
         """A converted column in which the codes 1.1 and 1.10, or 01 and 1, stay apart."""
         converted = self.column(cells, name, table_marks)
-        if not is_text(cells) or cells.iloc[: 2 * MOST_CODES].nunique() > MOST_CODES:
-            return converted
-        if not any(map(_PADDED.fullmatch, cells.dropna().unique().tolist())):
+        if not (is_text(cells) and _has_padded_codes(cells)):
             return converted
         codes, distinct = pd.factorize(cells.fillna(""))
         rows = np.empty(len(distinct), np.intp)
@@ -257,6 +255,15 @@ class Converter:
 
 # A zero that does not change the number: 01 and 1.10, but not 1.0.
 _PADDED = re.compile(r"-?(0[0-9]+([.,][0-9]+)?|[0-9]+[.,][0-9]*[1-9]0+)")
+
+
+def _has_padded_codes(cells: pd.Series) -> bool:
+    """A quick test, which most long columns leave early."""
+    text = pa.array(cells.array)
+    if len(pc.unique(text[: 2 * MOST_CODES])) > MOST_CODES:
+        return False
+    padded = pc.match_substring_regex(pc.unique(text), f"^{_PADDED.pattern}$")
+    return bool(pc.any(padded).as_py())
 
 
 def _spelling(cell: str, value: float | str) -> str | None:

@@ -160,6 +160,17 @@ def test_pajeks_relations_stay_apart():
     assert (helps | visits, len(helps), len(visits)) == (TIES, 3, 4)
 
 
+def test_pajeks_periods_can_be_waves():
+    content = b"*Vertices 4\n*Arcs\n1 2 3 [1]\n1 2 5 [2]\n3 4 1 [1]\n4 3 2 [2]"
+    edges = read("a.net", content, wave="time").to_edges()
+    assert edges.groupby("time")["weight"].sum().tolist() == [4, 7]
+
+
+def test_a_dl_label_may_look_like_a_phrase():
+    content = b"dl n=4\nlabels:\nFormation\nData\nN\n7\ndata:\n" + b"0 1 2 3\n" * 4
+    assert set(read("a.dl", content).nodes.index) == {"Formation", "Data", "N", "7"}
+
+
 def test_statnets_missing_edge_is_unobserved():
     edges = read("statnet_missing.rds").to_edges()
     assert edges[edges["contexts"].isna()].to_numpy()[:, :2].tolist() == [["Gum", "Birch"]]
@@ -346,7 +357,7 @@ def test_spss_own_missing_values_are_blank(tmp_path):
         (b"digraph G {\ngraph [rankdir=LR]\na -> b }", "Graphviz"),
         (b"%PDF-1.4", "PDF"),
         (b'<?xml version="1.0"?><Workbook/>', "XML that begins with <Workbook>"),
-        (zipped(**{"word/document_xml": ""}), "Word document"),
+        (zipped(**{"word/document_xml": ""}), "text document"),
         (zipped(README_md="Nothing"), 'no table in it, only "README.md"'),
         (b"dl n=4 format=blockmatrix\ndata:\nrows 1 to 2", 'format "blockmatrix"'),
         (b"*Vertices 4\n1\n2\n1\n2\n", "no ties"),

@@ -121,3 +121,12 @@ def test_such_codes_are_still_numbers_and_1_is_1_point_0():
 
     close(fitted(["1.1", "1.10", "3"], "y ~ k"), fitted(["1.1", "1.1", "3"], "y ~ k"))
     close(fitted(["1", "1.0", "2.50"], "y ~ C(k)"), fitted(["1", "1", "2.5"], "y ~ C(k)"))
+
+
+def test_a_data_frames_durations_are_numbers_and_not_categories():
+    edges = coded([1, 2, 5])
+    timed = crd.read_network(edges.assign(k=pd.to_timedelta(edges["k"], "s")), outcome="y")
+    close(
+        crd.fit("y ~ k", timed).objective,
+        crd.fit("y ~ k", crd.read_network(edges, outcome="y")).objective,
+    )

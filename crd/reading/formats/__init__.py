@@ -69,6 +69,14 @@ def _zip_with(*members: str) -> Test:
     return test
 
 
+def _is_document(content: bytes) -> bool:
+    if content.startswith(_OLD_OFFICE):
+        streams = (name.encode("utf-16-le") in content for name in ("WordDocument", "Workbook"))
+        return tuple(streams) == (True, False)
+    opendocument = content.startswith(b"PK") and b"opendocument.text" in content[:100]
+    return opendocument or _zip_with("word/document.xml")(content)
+
+
 def _is_workbook(content: bytes) -> bool:
     return content.startswith(_OLD_OFFICE) or _zip_with("xl/workbook.xml", "content.xml")(content)
 
@@ -101,9 +109,9 @@ def _unread(label: str, recognises: Test, way_out: str = f"Save it as {READABLE}
 
 
 FORMATS = (
+    _unread("a text document", _is_document),
     Format("a workbook", _is_workbook, workbooks.read),
     _unread("a binary Excel workbook", _zip_with("xl/workbook.bin"), "Save it as .xlsx."),
-    _unread("a Word document", _zip_with("word/document.xml")),
     _unread("a Gephi project", _zip_with("Project_xml"), "In Gephi, export it as GEXF."),
     Format("an archive", _is_archive, _archive),
     Format("R data", r_stream.MARK.match, r_data.read),
@@ -131,6 +139,8 @@ FORMATS = (
     _unread("a PDF document", _begins(rb"%PDF-")),
     _unread("a MATLAB file", _begins(rb"MATLAB \d")),
     _unread("a NumPy file", _begins(rb"\x93NUMPY")),
+    _unread("a GDF graph", _says(rb"nodedef>"), "In Gephi, export it as GEXF."),
+    _unread("a VNA graph", _says(rb"\*(node|tie) (data|properties)"), "Export it as DL or Pajek."),
     _unread("JSON", _says(rb"""(\[\s*)?\{\s*"[^"\n]*"\s*:""")),
     _unread("a Graphviz drawing", _says(rb"""(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{""")),
     Format("text", lambda _: True, _text),

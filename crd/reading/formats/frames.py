@@ -39,7 +39,7 @@ def _labels(axis: pd.Index) -> bool:
 
 
 def _text_or_typed(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_numeric_dtype(column):
+    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_timedelta64_dtype(column):
         return column
     if isinstance(column.dtype, pd.CategoricalDtype):
         words = {str(each).casefold() for each in column.cat.categories}

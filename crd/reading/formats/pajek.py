@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,8 @@ class Tie:
     # None for the cell of a matrix, which does not say.
     directed: bool | None
     line: int
+    # The times at which it is present, as in [1-3,7].
+    period: str = ""
 
 
 @dataclass
@@ -119,6 +122,8 @@ def _add_vertices(network: Network, section: Section) -> None:
     if sizes is None:
         raise malformed(section.source, section.line, "*Vertices does not say how many there are")
     network.ids, network.first_mode = numbered(int(sizes[1])), int(sizes[2] or 0)
+    if network.first_mode >= len(network.ids):
+        network.first_mode = 0
     rows = list(section.rows())
     network.base = 0 if rows and rows[0][1][0] == "0" else 1
     for line, (number, *rest) in rows:
@@ -147,10 +152,9 @@ def _pairs(network: Network, section: Section) -> Iterator[tuple[str, Tie]]:
         if len(row) < 2:
             raise malformed(section.source, line, "a tie needs two vertices")
         one, other = (network.vertex(each, line, section.source) for each in row[:2])
-        yield (
-            relation,
-            Tie(one, other, _weight(row[2:], line, section), section.word == "arcs", line),
-        )
+        weight = _weight(row[2:], line, section)
+        period = row[-1].strip("[]") if row[-1].startswith("[") else ""
+        yield relation, Tie(one, other, weight, section.word == "arcs", line, period)
 
 
 def _weight(rest: list[str], line: int, section: Section) -> float | None:
@@ -193,14 +197,18 @@ def _graphs(network: Network, columns: dict[str, list[str]]) -> Iterator[tuple[s
     n_nodes = len(network.ids)
     for relation, ties in network.relations.items():
         weights = [tie.weight for tie in ties]
-        weighted = any(weight is not None for weight in weights)
+        edges: dict[str, list[Any]] = {}
+        if any(weight is not None for weight in weights):
+            edges["weight"] = [1.0 if each is None else each for each in weights]
+        if any(tie.period for tie in ties):
+            edges["time"] = [tie.period for tie in ties]
         graph = Graph(
             network.ids,
             np.array([tie.sender for tie in ties]),
             np.array([tie.receiver for tie in ties]),
             None,
             {name: values for name, values in columns.items() if len(values) == n_nodes},
-            {"weight": [1.0 if each is None else each for each in weights]} if weighted else {},
+            edges,
             second_mode=np.arange(n_nodes) >= network.first_mode if network.first_mode else None,
             lines=np.array([tie.line for tie in ties]),
         )

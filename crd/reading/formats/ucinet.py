@@ -22,7 +22,7 @@ _PHRASE = re.compile(
     rf"""(?ix) \b(?:
         {_WHOSE} \s* (?: (embedded) \s* :? | : )
         | (n|nr|nc|nm) (?: \s*=\s* | [ ]+ ) ([0-9]{{1,18}}) \b
-        | format \s*=?\s* (\w+)
+        | format (?: \s*=\s* | [ ]+ ) (\w+)
         | diagonal \s*=?\s* (absent|present)
     )"""
 )
@@ -72,7 +72,7 @@ class Header:
 
 def read(file: File, options: Options) -> list[Table]:
     text, notices = file.text(options.encoding)
-    start = re.search(r"(?i)\bdata\s*:|^\s*data\s*$", text, re.MULTILINE)
+    start = re.search(r"(?i)\bdata\s*:", text) or re.search(r"(?im)^[ \t]*data[ \t]*$", text)
     if start is None:
         raise CrdError(
             f'{file.name} is a DL file with no line "data:". If its data are in another file, '
