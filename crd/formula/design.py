@@ -32,7 +32,10 @@ CHUNK_ROWS = 500_000
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """y, X and the exposure on the network's dyads number `rows`."""
+    """y, X and the exposure on the network's dyads number `rows`.
+
+    `formula` is the model as fitted: without any factor that the subset makes constant.
+    """
 
     network: NetworkRecord
     formula: Formula
@@ -92,6 +95,10 @@ def build_design(
     chosen, notices = subsets.meeting(condition, evaluator)
     evaluator = replace(evaluator, rows=chosen)
     limits.check_cells(_length(network, chosen), fewest_columns(formula), "terms")
+    if not isinstance(chosen, slice):
+        formula, constant = subsets.without_constants(formula, evaluator)
+        absorbed.require_something_left(formula, network)
+        notices += constant
 
     y = outcome_counts(network, formula.outcome, chosen)
     time = None if chosen_effort is None else exposure_values(chosen_effort, evaluator, y)

@@ -6,7 +6,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from crd.errors import CrdError, counted, suggestion
+from crd.errors import CrdError, suggestion
 from crd.estimation.arrays import Codes, Vector
 from crd.formula import values as v
 from crd.formula.attributes import ends_of, node_attribute, reverse_rows
@@ -21,7 +21,7 @@ from crd.formula.functions import (
     NODE_TERMS,
     TRANSFORMS,
 )
-from crd.formula.polynomials import polynomials, recurrence
+from crd.formula.polynomials import learnt, polynomials
 from crd.formula.values import Rows, Values
 from crd.network import columns
 from crd.network.ids import label
@@ -146,7 +146,7 @@ class Evaluator:
         if apply := TRANSFORMS[expression.text].apply:
             return apply(x)
         if (key := (self.scope, expression)) not in self.scales:
-            self.scales[key] = _learnt(expression, x)
+            self.scales[key] = learnt(expression, x)
         centre, spread, *steps = self.scales[key]
         standard = (x - centre) / spread
         return polynomials(standard, tuple(steps)) if steps else standard
@@ -196,11 +196,13 @@ class Evaluator:
         if not (base and self.fitting):
             return found
         first = self._level(base[0], column, found)
-        return found.reorder_categories([first, *found.categories.drop(first)])
+        return found.reorder_categories(sorted(found.categories, key=lambda each: each != first))
 
     def _level(self, value: Expression, column: Expression, found: pd.Categorical) -> str:
         level = label(value.text)
-        if self.fitting and level not in found.categories:
+        # A column of numbers shows only the values in these rows, and may have it in others.
+        elsewhere = not isinstance(self.rows, slice) and level.replace(".", "").isdigit()
+        if self.fitting and level not in found.categories and not elsewhere:
             raise CrdError(
                 f'"{column}" has no value "{level}". {suggestion(level, found.categories)}'
             )
@@ -343,18 +345,3 @@ class Evaluator:
             )
         if not x.names:
             raise CrdError(f"{term} needs a node attribute between its brackets.")
-
-
-def _learnt(expression: Expression, x: Vector) -> tuple[float, ...]:
-    """The centre and the spread; for a polynomial, then its recurrence."""
-    series = pd.Series(x)
-    centre, spread = series.mean(), series.std() or 1.0
-    if not degree(expression):
-        return centre, spread
-    if (distinct := series.nunique()) <= degree(expression):
-        raise CrdError(
-            f'"{expression.arguments[0]}" takes only {counted(distinct, "value")}, too few for '
-            f"{expression}. Lower the degree."
-        )
-    known = x[~np.isnan(x)]
-    return centre, spread, *recurrence((known - centre) / spread, degree(expression))

@@ -142,7 +142,10 @@ def _numbers(term: Expression, role: str, evaluator: Evaluator) -> Vector:
     """A column that is named as the exposure must hold numbers, however it is stored."""
     if term.kind != "name":
         return evaluator.numbers(term, f"The {role}")
-    column = pd.Series(evaluator.values(term, as_is=True))
+    values = evaluator.values(term, as_is=True)
+    if not isinstance(values, pd.Categorical):
+        return values
+    column = pd.Series(values)
     if (row := columns.first_text(column)) is not None:
         raise not_a_number(evaluator.place(row), term.text, column.iloc[row])
     return columns.numbers(column)

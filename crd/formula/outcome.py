@@ -44,8 +44,8 @@ def tied_to_outcome(network: NetworkRecord, outcome: str) -> dict[str, str]:
 
 def outcome_within(expression: Expression, network: NetworkRecord, outcome: str) -> str:
     """How the expression reads the outcome, as the start of a sentence; "" if it does not."""
-    tied = tied_to_outcome(network, outcome)
     for name in sorted(expression.pair_names):
+        tied = tied_to_outcome(network, outcome)
         if (column := columns.find(name, network.pair_columns)) in tied:
             return f'"{column}" {tied[str(column)]}'
     return ""

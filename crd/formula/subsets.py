@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from crd.errors import CrdError, counted
+from crd.errors import CrdError, counted, listing
 from crd.estimation.arrays import Mask
 from crd.formula.attributes import side_names
 from crd.formula.evaluation import Evaluator
-from crd.formula.expressions import Expression
+from crd.formula.expressions import Expression, Term
 from crd.formula.functions import ENDS
 from crd.formula.outcome import outcome_within
-from crd.formula.parsing import parse_condition
-from crd.formula.values import Rows
+from crd.formula.parsing import Formula, parse_condition
+from crd.formula.values import Rows, blank
 from crd.formula.words import words
 from crd.network.record import NetworkRecord
 from crd.words.labels import NO_LABELS, Labels
@@ -80,3 +80,27 @@ def meeting(condition: Expression | None, data: Evaluator) -> tuple[Rows, tuple[
             "whether they belong to the subset."
         )
     return slice(None) if len(rows) == len(truth) else rows, tuple(notices)
+
+
+def without_constants(formula: Formula, evaluator: Evaluator) -> tuple[Formula, tuple[str, ...]]:
+    """The model less the factors that do not vary in the subset, such as troop in one troop."""
+    constants = {}
+    for factor in formula.factors:
+        values = evaluator.values(factor)
+        known = values[~blank(values)]
+        if len(known) and known.ndim == 1 and (known == known[0]).all():
+            constants[factor] = known[0]
+    if not constants:
+        return formula, ()
+    # A factor of 0 takes its whole term with it; any other leaves the rest of the term.
+    terms: dict[frozenset[Expression], Term] = {}
+    for term in formula.terms:
+        if all(constants.get(factor) != 0 for factor in term):
+            rest = tuple(factor for factor in term if factor not in constants)
+            terms.setdefault(frozenset(rest), rest)
+    intercept = (formula.intercept or frozenset() in terms or not terms) and not formula.absorbed
+    do, it = ("does", "it is") if len(constants) == 1 else ("do", "they are")
+    notice = f"{listing(constants)} {do} not vary in the subset, so {it} left out of the model."
+    return replace(formula, terms=tuple(filter(None, terms.values())), intercept=intercept), (
+        notice,
+    )

@@ -24,7 +24,7 @@ class Wording:
     def words(self, expression: Expression) -> str:
         if expression.is_literal:
             return label(expression.text) if expression.kind == "number" else expression.text
-        if own := self.labels.own(str(expression)):
+        if self.labels.terms and (own := self.labels.own(str(expression))):
             return own
         if expression.kind == "name":
             return self.labels.column(expression.text)

@@ -8,6 +8,7 @@ import numpy as np
 
 from crd.errors import CrdError, joined
 from crd.estimation.arrays import Matrix
+from crd.estimation.lazy import lazy
 from crd.formula import steps
 from crd.formula.absorbed import absorbs
 from crd.formula.expressions import Expression, Term, degree, term_text, uncoded
@@ -45,6 +46,11 @@ class Reader:
     wording: Wording
     outcome: Outcome
 
+    @lazy
+    def _covariates(self) -> dict[Expression, set[Expression]]:
+        factors = self.contrasts.design.formula.factors
+        return {factor: {uncoded(leaf) for leaf, _ in leaves(factor)} for factor in factors}
+
     def associations(self) -> Iterator[Association]:
         terms, done = self.contrasts.design.formula.terms, set[Term]()
         for term in terms:
@@ -62,7 +68,7 @@ class Reader:
 
     def _can_change_alone(self, factor: Expression) -> bool:
         """False if another factor must change with this one, as a power or a product does."""
-        own = _covariates(factor)
+        own = self._covariates[factor]
         attributes = {
             name for each in own if each.calls("sender", "receiver") for name in each.names
         }
@@ -70,7 +76,7 @@ class Reader:
             each in own or (each.calls("product", "same") and each.names & attributes)
             for other in self.contrasts.design.formula.factors
             if other != factor
-            for each in _covariates(other)
+            for each in self._covariates[other]
         )
 
     def _is_wave(self, factor: Expression) -> bool:
@@ -226,11 +232,11 @@ class Reader:
 
     def _curve_of(self, term: Term) -> list[Term]:
         """The terms that together make a curve in one covariate, if this is one of them."""
-        design, own = self.contrasts.design, _covariates(term[0])
-        members = [t for t in design.formula.terms if any(_covariates(f) & own for f in t)]
+        design, own = self.contrasts.design, self._covariates[term[0]]
+        members = [t for t in design.formula.terms if any(self._covariates[f] & own for f in t)]
         factors = [factor for each in members for factor in each]
         smooth = not any(each.is_condition for factor in factors for each in factor.walk())
-        plain = all(_covariates(f) == own and f not in design.levels for f in factors)
+        plain = all(self._covariates[f] == own and f not in design.levels for f in factors)
         bent = len(members) > 1 or degree(term[0])
         alone = len(factors) == len(members) and len(own) == 1
         return members if alone and smooth and plain and bent else []
@@ -259,10 +265,6 @@ class Reader:
             shape += ", though it does not clearly depart from a steady trend"
         subject = f"The rate varies with {own or steps.noun(covariate, self.wording)}"
         return Association(name, p, subject, f"{_test(p)}: the fitted curve {shape}.")
-
-
-def _covariates(factor: Expression) -> set[Expression]:
-    return {uncoded(leaf) for leaf, _ in leaves(factor)}
 
 
 def _test(p: float) -> str:

@@ -43,6 +43,30 @@ def test_a_subset_is_the_network_of_those_nodes_alone():
     assert "has 56 of the 132 dyads, and 8 of the 12 nodes" in " ".join(subset.notices)
 
 
+@pytest.mark.parametrize(
+    ("right", "where", "left"),
+    [
+        ("troop + same(sex) + same(family)", f"troop == 'Lake' and {FEMALES}", "same(family)"),
+        ("same(family) * season", "season == 'wet'", "same(family)"),
+        ("troop + chase:troop - 1", "troop == 'Lake'", "chase"),
+        ("chase:same(sex) + troop", "not same(sex)", "troop"),
+        ("chase + chase:season | sender", "season == 'dry'", "chase | sender"),
+    ],
+)
+def test_a_factor_that_the_subset_makes_constant_leaves_with_a_notice(right, where, left):
+    full, less = (
+        crd.fit(f"groom ~ {each}", troops("season"), where=where) for each in (right, left)
+    )
+    pd.testing.assert_series_equal(full.params, less.params)
+    (notice,) = set(full.notices) - set(less.notices)
+    assert "not vary in the subset" in notice
+
+
+def test_one_wave_can_be_fitted_whichever_is_the_baseline():
+    design = build_design("movers ~ km * C(year, base=2019)", moves(), where="year == 2021")
+    assert names(design) == ["Intercept", "km"]
+
+
 def test_values_outside_the_subset_cause_no_error():
     outside = K == "v"
     edges = EDGES.assign(
@@ -77,7 +101,6 @@ def test_a_blank_leaves_a_dyad_out_only_if_it_decides():
         ("groom > 0", "biases"),
         ("count > 0", "biases"),
         ("1 < 2", "names no column"),
-        ("troop == 'Lake'", '"Lake" for every dyad in the subset'),
         ("troop != 'River'", "baseline"),
         (True, "as text"),
     ],
