@@ -17,7 +17,7 @@ from crd.ui import lesson, navigation, show
 navigation.require_frame()
 show.title(
     "How it works",
-    "Gifts among 25 simulated households, in five steps. The pictures follow the sidebar’s sliders.",
+    "Gifts among 25 simulated households, in five steps. Move the sliders in the sidebar.",
 )
 
 # Nothing of a visitor's enters these, so all visitors can share them.

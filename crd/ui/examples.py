@@ -50,7 +50,9 @@ def _files_button(dataset: Dataset) -> None:
     with st.popover("Files", type="tertiary", help="Its CSV files, to try an upload with."):
         for file in dataset.files:
             # The names are our own, and hold no Markdown.
-            show.download(file, (locations.DATA_FOLDER / file).read_bytes, file, type="tertiary")
+            show.download(
+                f"Download {file}", (locations.DATA_FOLDER / file).read_bytes, file, type="tertiary"
+            )
 
 
 def _card(dataset: Dataset) -> bool:

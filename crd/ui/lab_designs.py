@@ -164,7 +164,7 @@ def _my_network() -> Described:
     replicates, seed = _replicates_and_seed(1000)
     errors = fitted_errors(result) if name in FITTED else _error_parameters(name)
     _true_eta(errors)
-    subset = record.design and record.design.subset
+    subset = record.design.subset if record.design else ""
     model = filter(None, (analysis.name, analysis.formula, subset, f"{analysis.link} link"))
     study = plan(result, (), {name: errors}, methods, 1, replicates, seed, alpha(analysis))
     return study, f"{', '.join(model)}. Errors: {names[name]}."

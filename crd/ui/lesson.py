@@ -68,7 +68,7 @@ def control(name: str) -> float:
     each = CONTROLS[name]
     start = st.session_state["lesson_link"].get(name, each.start)
     widget, step = (st.number_input, 1) if each is VILLAGE else (st.slider, 0.05)
-    value = widget(  # type: ignore[operator]
+    value = widget(
         each.label,
         each.low,
         each.high,
