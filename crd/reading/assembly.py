@@ -27,7 +27,7 @@ from crd.reading.sheets import Sheet
 from crd.reading.table import Table
 from crd.reading.weighing import Guess, weigh
 
-__all__ = ["Material", "assemble"]
+
 
 
 def assemble(material: Material, options: Options) -> NetworkRecord:

@@ -3,6 +3,10 @@
 import re
 from collections.abc import Callable
 
+from crd.network.edges import ABSENT
+from crd.network.groups import COMPONENTS
+from crd.network.waves import PRESENT
+from crd.reading.options import EACH_SHEET
 from crd.reading.shapes import SHAPES
 
 LABELS = {
@@ -41,8 +45,10 @@ _VALUES = {
     ("directed", "False"): "Undirected",
     **{("shape", name): shape.label for name, shape in SHAPES.items()},
     **{(name, "False"): "None" for name in ("groups", "layer", "wave")},
-    **{(name, "sheet"): "Each table is one" for name in ("groups", "layer", "wave")},
-    ("groups", "components"): "The unconnected parts",
+    **{(name, EACH_SHEET): "Each table is one" for name in ("groups", "layer", "wave")},
+    ("groups", COMPONENTS): "The unconnected parts",
+    **{("absent", name): words for name, words in ABSENT.items()},
+    **{("present", name): words for name, words in PRESENT.items()},
 }
 _OPTION = "|".join(LABELS)
 _SETTING = rf"""\b({_OPTION})=("[^"]*"|'[^']*'|True|False)"""
@@ -58,8 +64,9 @@ _REWORDINGS: tuple[tuple[str, Callable[[re.Match[str]], str]], ...] = (
         rf"The likely answer is {_SETTING}\.",
         lambda found: f"The likely answer is “{_value(found)}”. Settle it on the Data page.",
     ),
+    (rf"Accepted: {_SETTING}\.", lambda found: f"Accepted: “{_value(found)}”."),
     (
-        rf"(?:(?<=[Tt]he )option )?{_SETTING}",
+        rf"(?:[Tt]he option )?{_SETTING}",
         lambda found: f"“{_value(found)}” in the Data page’s box “{LABELS[found[1]]}”",
     ),
     (rf"\b({_OPTION})=(?=[\s.,;)]|$)", lambda found: f"the Data page’s box “{LABELS[found[1]]}”"),

@@ -154,7 +154,8 @@ def _layout_controls(draft: Draft) -> Iterator[Control]:
         listed = [each for each in material.tables if not each.holds_nodes]
         if len(listed) > 1:
             yield Control("sheet", {each.name: each.name for each in listed})
-    if candidates := material.node_candidates(found.sheet):
+    candidates = material.node_candidates(found.sheet)
+    if candidates or (len(material.tables) > 1 and draft.attempt.network is None):
         yield Control(
             "node_sheet", {NO_SHEET: "None"} | {each.name: each.name for each in candidates}
         )

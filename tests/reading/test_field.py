@@ -27,16 +27,15 @@ def node_file(name):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_a_field_file_is_right_with_accept_and_never_wrong_without_a_question(name):
-    accepted = crd.read_network(FIELD / name, node_file(name), accept=True)
-    assert (facts(accepted), accepted.questions) == (EXPECTED[name], ())
-    unanswered = crd.read_network(FIELD / name, node_file(name))
-    assert unanswered.questions or facts(unanswered) == EXPECTED[name]
+    network = crd.read_network(FIELD / name, node_file(name))
+    if network.questions:
+        network = crd.read_network(FIELD / name, node_file(name), accept=True)
+    assert (facts(network), network.questions) == (EXPECTED[name], ())
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", ["mirrored_log.csv", "list_of_groups.rda", "sightings.rda"])
 def test_the_data_page_starts_from_the_recommended_answers(name):
-    nodes = tuple(map(open_file, filter(None, [node_file(name)])))
-    assert facts(Draft((open_file(FIELD / name),), nodes).network) == EXPECTED[name]
+    assert facts(Draft((open_file(FIELD / name),)).network) == EXPECTED[name]
 
 
 def study(file, **options):

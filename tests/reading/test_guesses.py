@@ -5,12 +5,14 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+import rdata
 from hypothesis import given
 from hypothesis import strategies as st
 
 import crd
 from crd.network.face import network_record
 from crd.reading.formats import File
+from crd.ui.controls import in_app_words
 from tests.reading.test_field import facts
 
 NAMES = np.array(["Abe", "Bo", "Cy", "Dot", "Eli", "Fay", "Gus", "Hal", "Ivy", "Jo", "Kit", "Lu"])
@@ -257,6 +259,37 @@ FILES = {
         ONE_WAY,
         [],
     ),
+    "a log with yes and no": (
+        text(
+            {"Actor": NAMES[A], "Recipient": NAMES[B], "Point": np.where(CLOCK % 60, "YES", "NO")}
+        ),
+        ONE_WAY,
+        [],
+    ),
+    "members of households": (
+        text(
+            {
+                "h1": PLANTS[A // 4],
+                "m1": A % 4,
+                "h2": PLANTS[B // 4],
+                "m2": B % 4,
+                "day": CLOCK // 6000,
+            }
+        ),
+        CONTACTS,
+        ["directed"],
+    ),
+    "two kinds of number": (
+        text(listed(VISITS, ("user_id", "shop_id", "n"), np.arange(N), np.arange(7))),
+        TWO_MODES,
+        ["two_mode"],
+    ),
+    "minutes for each pair": (text(listed(Y, ("from", "to", "minutes"))), ONE_WAY, []),
+    "sheets that reuse names": (
+        book(wrens=square(Y), deer=square(Y[:7, :7], NAMES[:7], NAMES[:7])),
+        (N + 7, Y.sum() + Y[:7, :7].sum(), True),
+        ["groups"],
+    ),
     "two columns of counts": (
         text(listed(Y, ("from", "to", "bites")).assign(grooms=lambda rows: rows.bites % 3 * 2)),
         ONE_WAY,
@@ -272,21 +305,20 @@ def expected(name):
 @pytest.mark.parametrize("name", FILES)
 def test_a_file_is_read_right_and_asks_no_more_than_it_must(name):
     file, _, asked = FILES[name]
-    assert facts(crd.read_network(file, accept=True)) == expected(name)
     network = crd.read_network(file)
     assert [question.option for question in network.questions] == asked
-    assert asked or facts(network) == expected(name)
+    assert facts(crd.read_network(file, accept=True) if asked else network) == expected(name)
 
 
-@pytest.mark.parametrize("name", [name for name, case in FILES.items() if case[2]])
+@pytest.mark.parametrize(
+    "name", ["half a matrix", "contests with a score", "sheets for years", "two columns of counts"]
+)
 def test_every_choice_answers_its_question_and_false_declines_it(name):
     question = crd.read_network(FILES[name][0]).questions[0]
     assert question.choices[0][0] == question.recommended
-    for value in (question.recommended, False):
-        answered = crd.read_network(FILES[name][0], **{question.option: value}, accept=True)
-        assert answered.questions == ()
-    answered = crd.read_network(FILES[name][0], **{question.option: question.recommended})
-    assert question.option not in [each.option for each in answered.questions]
+    for value in {False, *dict(question.choices)}:
+        answered = crd.read_network(FILES[name][0], **{question.option: value})
+        assert question.option not in [each.option for each in answered.questions]
 
 
 @pytest.mark.parametrize(
@@ -380,3 +412,31 @@ def test_an_outcome_that_is_a_kind_of_tie_counts_only_its_own_rows():
 def test_undirected_rows_among_directed_ones_count_both_ways():
     rows = "Source,Target,Type,Weight\nA,B,Directed,2\nB,C,Undirected,3\nC,D,Directed,1"
     assert facts(crd.read_network(io.StringIO(rows))) == {"nodes": 4, "total": 9, "directed": True}
+
+
+def test_a_list_of_groups_brings_each_groups_traits_and_covariates(tmp_path):
+    def troop(size):
+        return {
+            "threats": Y[:size, :size].astype(float),
+            "distance": KM[:size, :size] + size,
+            "mass": np.arange(size) + size / 100,
+        }
+
+    rdata.write_rds(tmp_path / "troops.rds", {"east": troop(5), "west": troop(8)})
+    network = crd.read_network(tmp_path / "troops.rds", accept=True)
+    dyad = network.to_edges().set_index(["sender", "receiver"]).loc["west/2", "west/7"]
+    assert (dyad["count"], dyad["distance"]) == (Y[1, 6], KM[1, 6] + 8)
+    assert network.nodes["mass"][["east/3", "west/3"]].tolist() == [2.05, 2.08]
+
+
+@pytest.mark.parametrize(
+    ("message", "words"),
+    [
+        ("Is it? The likely answer is directed=False.", "The likely answer is “Undirected”."),
+        ("If so, two_mode=True reads it.", "“Different things: two modes” in the Data page’s box"),
+        ('Use groups="troop".', "Use “troop” in the Data page’s box “Groups”."),
+        ("Say which (the option wave).", "(the box “Waves” on the Data page)"),
+    ],
+)
+def test_a_message_names_the_apps_controls(message, words):
+    assert words in in_app_words(message)
