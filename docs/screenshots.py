@@ -18,17 +18,26 @@ def main() -> None:
 
         visitor.open("?data=food_sharing")
         take("analysis")
-        visitor.go("Diagnostics")
-        take("diagnostics")
-        visitor.go("Compare").type("Name for the current fit", "Paper").click("Keep this fit")
-        visitor.unpick("Pair covariates", "Association")
-        take("compare")
-        visitor.go("Share")
-        take("share")
         visitor.go("How it works")
         take("how_it_works")
-        visitor.go("Data").upload(0, ROOT / "tests" / "inputs" / "workbook.xlsx")
+
+        # The tutorial's own steps.
+        visitor.go("Data").upload(0, ROOT / "data" / "monkeys_log.csv")
+        visitor.upload(1, ROOT / "data" / "monkeys_animals.csv")
         take("data")
+        visitor.click("Analyse this network").choose("Exposure", "Hours of both, added")
+        for end, trait in (("Sender", "Age"), ("Sender", "Rank"), ("Receiver", "Age")):
+            visitor.unpick(f"{end} covariates", trait)
+        visitor.swap("Pair covariates", "Same sex", "Gap in age").option(1, "Rate ratio")
+        visitor.sees("(2.41 to 4.19 times)")
+        take("study")
+        visitor.go("Diagnostics")
+        take("diagnostics")
+        visitor.go("Share")
+        take("share")
+        visitor.go("Compare").type("Name for the current fit", "Kin").click("Keep this fit")
+        visitor.unpick("Pair covariates", "Same matriline")
+        take("compare")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -166,11 +167,8 @@ def exposure(analysis: Analysis) -> None:
 
 def rarer(analysis: Analysis) -> None:
     """The baselines, absorbed node terms and an offset."""
-    with suppress(CrdError):
-        design = result_record(state.result(analysis)).design
-        assert design is not None
-        for baseline in baselines(design, state.labels()):
-            _baseline(baseline)
+    for baseline in _baselines(analysis):
+        _baseline(baseline)
     absorbed = bool(state.formula().absorbed)
     st.toggle(
         "A term for each node",
@@ -191,6 +189,16 @@ def rarer(analysis: Analysis) -> None:
                 ),
             ),
         )
+
+
+def _baselines(analysis: Analysis) -> list[Baseline]:
+    """A subset that lacks the chosen baseline has no fit, and the way out is to choose another."""
+    for where in dict.fromkeys([analysis.where, None]):
+        with suppress(CrdError):
+            design = result_record(state.result(replace(analysis, where=where))).design
+            assert design is not None
+            return baselines(design, state.labels())
+    return []
 
 
 def _baseline(baseline: Baseline) -> None:

@@ -91,6 +91,13 @@ def test_a_baseline_is_chosen_and_node_terms_are_switched_on_and_off():
     assert put(app, "A term for each node", False).formula == based.formula
 
 
+def test_a_baseline_that_the_subset_lacks_can_be_changed():
+    formula, where = "y ~ C(sender(g), base='p')", "sender(g) != 'p'"
+    app = unfolded(crd.sharing.Analysis(random_network(), formula, where=where))
+    assert "cannot be fitted" in shown(app)
+    assert len(put(app, "Baseline: Sender g", "q").fit().params) == 2
+
+
 def test_an_effect_is_made_to_change_over_time():
     app = start(study("moves"))
     (distance,) = controls(app)["Effects that change over time"].options
