@@ -28,7 +28,9 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str | 
         text, notice = content.decode(declared or "utf-8"), None
     except LookupError:
         raise CrdError(f'There is no encoding "{encoding}". Try "utf-8" or "cp1252".') from None
-    except UnicodeError:
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError) and declared and error.encoding == "utf-8":
+            raise _stray_byte(name, content.count(b"\n", 0, error.start) + 1) from None
         if declared:
             raise CrdError(
                 f"{name} is not valid {declared} text; it may be cut short. Save it again as "

@@ -233,7 +233,8 @@ def _without_units(table: Table) -> Table:
     if len(table.cells) < 2:
         return table
     cells = table.cells.iloc[0].tolist()
-    if cells[0] or any(map(is_number, cells)) or not any(map(is_number, table.cells.iloc[1])):
+    named = cells[0] not in ("", "-", "–")
+    if named or any(map(is_number, cells)) or not any(map(is_number, table.cells.iloc[1])):
         return table
     words = " ".join(filter(None, cells))[:60]
     return table.rows(slice(1, None)).noted(f'the row under the header is skipped ("{words}").')

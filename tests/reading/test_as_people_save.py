@@ -128,7 +128,9 @@ def test_categories_that_look_alike_get_a_notice():
     assert 'different values of "side"' in read(CLEAN, nodes=nodes).notices[-1]
 
 
-@pytest.mark.parametrize("header", ["Who,Measures\nid,size", "id,size\n,(ha)", "```csv\nid,size"])
+@pytest.mark.parametrize(
+    "header", ["Who,Measures\nid,size", "id,size\n,(ha)", "id,size\n-,ha", "```csv\nid,size"]
+)
 def test_a_second_row_of_headings_is_not_a_node(header):
     nodes = file(f"{header}\nA,１．５\nB,2\nC,3\nD,4\n```")
     assert read(CLEAN, nodes=nodes).nodes["size"].to_dict() == {"A": 1.5, "B": 2, "C": 3, "D": 4}

@@ -143,6 +143,14 @@ def test_node_attributes_stay_with_their_nodes(name):
     assert read(name, accept=True).nodes["age"].to_dict() == AGES
 
 
+@pytest.mark.parametrize(
+    "name", ["out.konect_directed", "snap.txt", "newman.gml", "matrix.net", "edge_list.dl"]
+)
+def test_an_export_may_be_saved_again_by_notepad(name):
+    content = (EXPORTS / name).read_text("utf-8").replace("\n", "\r\n").encode("utf-16")
+    assert ties_of(read(name, content, accept=True)) == EXPECTED[name][0]
+
+
 @pytest.mark.parametrize("name", ["slices_first.rds", "slices_last.rds"])
 def test_an_array_has_its_slices_on_either_axis(name):
     assert ties_of(read(name, sheet="2002")) == {pair: 2 * n for pair, n in TIES.items()}

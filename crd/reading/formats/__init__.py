@@ -14,25 +14,22 @@ from crd.reading.formats import (
     matrix_market,
     pajek,
     parquet,
+    plain_text,
     r_data,
     r_stream,
     ucinet,
     workbooks,
     xml_graphs,
 )
-from crd.reading.formats.file import File
+from crd.reading.formats.file import File, opening
 from crd.reading.formats.frames import frame_table
 from crd.reading.formats.parquet import parquet_table
-from crd.reading.headers import find_header
 from crd.reading.options import Options
-from crd.reading.preambles import declared_edge_list
 from crd.reading.table import Table
-from crd.reading.text import text_grid
 from crd.reading.unpacking import check_file_size, open_archive, unpacked
 
 __all__ = ["FORMATS", "File", "frame_table", "parquet_table", "read_tables"]
 
-HEAD_BYTES = 20_000
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 Test = Callable[[bytes], Any]
 Reader = Callable[[File, Options], list[Table]]
@@ -50,14 +47,7 @@ def _begins(pattern: bytes) -> Test:
 
 
 def _says(pattern: bytes) -> Test:
-    """A test on a text's opening, after any comments, in UTF-8, UTF-16 or a code page."""
-    compiled = re.compile(rb"(?i)\s*+" + pattern)
-    return lambda content: compiled.match(
-        content[:HEAD_BYTES]
-        .replace(b"\0", b"")
-        .lstrip(b"\xef\xbb\xbf\xff\xfe")
-        .replace(b"\r", b"\n")
-    )
+    return lambda content: re.match(pattern, opening(content), re.IGNORECASE)
 
 
 def _zip_with(*members: str) -> Test:
@@ -83,13 +73,6 @@ def _is_workbook(content: bytes) -> bool:
 
 def _is_archive(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06")) or archives.is_tar(content)
-
-
-def _text(file: File, options: Options) -> list[Table]:
-    table = declared_edge_list(file.content, file.name, options) or find_header(
-        text_grid(file.content, file.name, options), options.header
-    )
-    return [table] if table else []
 
 
 def _archive(file: File, options: Options) -> list[Table]:
@@ -143,7 +126,7 @@ FORMATS = (
     _unread("a VNA graph", _says(rb"\*(node|tie) (data|properties)"), "Export it as DL or Pajek."),
     _unread("JSON", _says(rb"""(\[\s*)?\{\s*"[^"\n]*"\s*:""")),
     _unread("a Graphviz drawing", _says(rb"""(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{""")),
-    Format("text", lambda _: True, _text),
+    Format("text", lambda _: True, plain_text.read),
 )
 
 

@@ -7,6 +7,8 @@ from crd.errors import CrdError, joined
 from crd.reading.encodings import decode
 from crd.reading.table import Table
 
+OPENING_BYTES = 20_000
+
 
 @dataclass(frozen=True)
 class File:
@@ -18,6 +20,12 @@ class File:
         text, notice = decode(self.content, self.name, encoding)
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         return text, (f"{self.name}: {notice}",) if notice else ()
+
+
+def opening(content: bytes) -> bytes:
+    """A text's first lines, alike in UTF-8, UTF-16 and the code pages as far as they are ASCII."""
+    head = content[:OPENING_BYTES].replace(b"\0", b"").replace(b"\r", b"\n")
+    return head.lstrip(b"\xef\xbb\xbf\xff\xfe").lstrip()
 
 
 def malformed(name: str, line: int | None, fault: str) -> CrdError:

@@ -38,7 +38,8 @@ def parquet_table(file: File) -> pd.DataFrame:
 
 
 def _check_matrix(stored: Any, names: list[str], source: str) -> None:
-    names = [name for name in names if name not in _index_names(stored.schema_arrow)]
+    index = _index_names(stored.schema_arrow)
+    names = [name for name in names if name not in index]
     head = next(stored.iter_batches(3, columns=names)).to_pylist()
     check_grid([list(row.values()) for row in head], stored.metadata.num_rows, source)
 
@@ -47,28 +48,26 @@ def _check_text(file: File, stored: Any, names: list[str]) -> None:
     """A text that is stored once may stand in millions of rows. This pass keeps nothing."""
     from pyarrow import parquet
 
-    leaves = [each for each in stored.schema if each.path in names]
-    size = stored.metadata.num_rows * sum(each.length for each in leaves)
+    facts, flat = stored.metadata, set(names)
+    leaves = {at: each for at, each in enumerate(stored.schema) if each.path in flat}
+    size = facts.num_rows * sum(each.length for each in leaves.values())
     check_unpacked_size(size, file.name)
-    for name in [each.path for each in leaves if each.physical_type == "BYTE_ARRAY"]:
-        plain = any("DELTA" in each for each in _encodings(stored.metadata, name))
-        coded = parquet.ParquetFile(
-            io.BytesIO(file.content),
-            metadata=stored.metadata,
-            read_dictionary=None if plain else [name],
-        )
-        for batch in coded.iter_batches(256 if plain else 2**16, columns=[name]):
+    texts = {at: each.path for at, each in leaves.items() if each.physical_type == "BYTE_ARRAY"}
+    # Arrow cannot give codes for texts that are stored as changes to the one before.
+    changes = {at for at in texts if any("DELTA" in each for each in _encodings(facts, at))}
+    coded = parquet.ParquetFile(
+        io.BytesIO(file.content),
+        read_dictionary=[name for at, name in texts.items() if at not in changes],
+    )
+    for at, name in texts.items():
+        for batch in coded.iter_batches(256 if at in changes else 2**16, columns=[name]):
             size += _text_size(batch.column(0))
             check_unpacked_size(size, file.name)
 
 
-def _encodings(facts: Any, name: str) -> set[str]:
-    at = [each.path for each in facts.schema].index(name)
-    return {
-        each
-        for k in range(facts.num_row_groups)
-        for each in facts.row_group(k).column(at).encodings
-    }
+def _encodings(facts: Any, column: int) -> set[str]:
+    groups = map(facts.row_group, range(facts.num_row_groups))
+    return {each for group in groups for each in group.column(column).encodings}
 
 
 def _text_size(column: Any) -> int:

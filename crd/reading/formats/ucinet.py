@@ -177,7 +177,10 @@ def _matrices(header: Header, body: str, name: str) -> list[Table]:
         blocks = np.split(cells, len(members))
     else:
         wanted = len(members) * (top + each)
-        raise cut_short(name, f"it has {len(cells):,} entries where its size asks for {wanted:,}")
+        fault = f"it has {len(cells):,} entries where its size asks for {wanted:,}"
+        if len(cells) < wanted:
+            raise cut_short(name, fault)
+        raise malformed(name, None, f"{fault} (a label with a space needs quotation marks)")
     tables = []
     for member, block in zip(members, blocks, strict=True):
         if len(members) == 1:

@@ -1,32 +1,39 @@
-"""Edge lists whose opening comments say what they are, as KONECT's and SNAP's do."""
+"""Delimited text. The opening comments of KONECT's and SNAP's edge lists say what they hold."""
 
 import re
 from dataclasses import replace
 
+from crd.reading.formats.file import File, opening
+from crd.reading.headers import find_header
 from crd.reading.options import Options
 from crd.reading.table import Table
 from crd.reading.text import text_grid
 
-_OPENING = rb"(?:\xef\xbb\xbf)?\s*"
 # "% sym positive": undirected, directed or two-mode, and then the kind of weights.
-_KONECT = re.compile(_OPENING + rb"%[ \t]*(sym|asym|bip)[ \t]+\w+")
-_SNAP = re.compile(_OPENING + rb"(?i:(?:#.*\s+){0,3}?#[ \t]*(undirected|directed) graph\b)")
-_COMMENTS = re.compile(_OPENING + rb"(?:[%#][^\r\n]*\s*)*")
+_KONECT = re.compile(rb"%[ \t]*(sym|asym|bip)[ \t]+\w+")
+_SNAP = re.compile(rb"(?i)(?:#.*\s++){0,3}?#[ \t]*(undirected|directed) graph\b")
+_COMMENTS = re.compile(r"\s*+(?:[%#].*\s*+)*+(?=[0-9]+[ \t,]+[0-9])")
 KONECT_COLUMNS = ("sender", "receiver", "count", "time")
 
 
-def declared_edge_list(content: bytes, name: str, options: Options) -> Table | None:
+def read(file: File, options: Options) -> list[Table]:
+    table = _declared_edge_list(file, options) or find_header(
+        text_grid(file.content, file.name, options), options.header
+    )
+    return [table] if table else []
+
+
+def _declared_edge_list(file: File, options: Options) -> Table | None:
     """None for any other text, and where the user says how the file is laid out."""
-    konect, snap = _KONECT.match(content), _SNAP.match(content[:5000])
-    comments = _COMMENTS.match(content) if konect or snap else None
-    if comments is None or options.header or options.separator:
+    konect, snap = (pattern.match(opening(file.content)) for pattern in (_KONECT, _SNAP))
+    if not (konect or snap) or options.header or options.separator:
         return None
-    body = content[comments.end() :]
-    if not re.match(rb"[0-9]+[ \t,]+[0-9]+", body):
+    text, _ = file.text(options.encoding)
+    if (comments := _COMMENTS.match(text)) is None:
         return None
-    # Blank lines keep the line numbers. These files mix tabs and spaces.
-    body = b"\n" * comments[0].count(b"\n") + body.replace(b"\t", b" ").replace(b" \n", b"\n")
-    grid = text_grid(body, name, options)
+    # These files mix tabs and spaces. Blank lines keep the line numbers.
+    body = text[comments.end() :].replace("\t", " ").replace(" \n", "\n")
+    grid = text_grid(("\n" * comments[0].count("\n") + body).encode(), file.name, Options())
     if konect and grid.cells.shape[1] <= len(KONECT_COLUMNS):
         return _konect(grid, konect[1])
     if snap and grid.cells.shape[1] == 2:
