@@ -159,7 +159,8 @@ def _logarithmic(factor: Expression, low: float, high: float, wording: Wording) 
     if log.calls("log1p") or (inner.is_arithmetic and not around):
         what = f"({'1 + ' * log.calls('log1p')}{what})"
     if high - low >= doubling:
-        return Step(doubling, f"a doubling of {what}", per=" per doubling")
+        twice = "twice" if what.startswith("the ") else "a doubling of"
+        return Step(doubling, f"{twice} {what}", per=" per doubling")
     rise = min(10.0 ** math.floor(math.log10(100 * math.expm1((high - low) * math.log(base)))), 10)
     size = math.log(1 + rise / 100, base)
     return Step(size, f"a {rise:g}% rise in {what}", per=f" per {rise:g}%")

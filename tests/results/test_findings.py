@@ -60,7 +60,7 @@ def test_the_direction_is_the_same_under_every_link_and_no_ratio_is_claimed(vill
         ("log(km + 100)", (1 + KM / 100) ** 2, "A 10% rise in (km + 100) goes with 21% more"),
         ("log(km + 2000)", (1 + KM / 2000) ** 200, "A 0.1% rise in (km + 2000) goes with 22% more"),
         ("I(kin >= 0) - 1", KIN + 1, "must be read with its related terms"),
-        ("sender(log(a))", A["sender"] ** 2, "A doubling of the sender’s a goes with 4.00 times"),
+        ("sender(log(a))", A["sender"] ** 2, "Twice the sender’s a goes with 4.00 times"),
         ("total(log(a))", (A["sender"] * A["receiver"]) ** 2, "either one’s a goes with 4.00"),
         ("scale(km)", 1.5 ** (KM / KM.std(ddof=1)), "deviation more of km goes with 50% more"),
         ("kin", 0.51**KIN, "Pairs that are kin exchange 49% fewer gifts"),
