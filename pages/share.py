@@ -123,7 +123,7 @@ with right, show.explained():
     st.segmented_control(
         "Scale",
         scales,
-        format_func=SCALES.get,
+        format_func=SCALES.__getitem__,
         required=True,
         label_visibility="collapsed",
         **state.bound("scale"),

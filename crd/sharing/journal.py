@@ -51,8 +51,9 @@ def estimate_cell(estimate: float, lower: float, upper: float, null: float = 0) 
 
 def _cells(result: Result, alpha: float, scale: str) -> pd.DataFrame:
     table = result.tidy(alpha, scale).set_index("term")
-    values = table[["estimate", "lower", "upper"]].to_numpy().tolist()
-    return table.assign(cell=[estimate_cell(*row, int(scale == "ratio")) for row in values])
+    null = [int(scale == "ratio")] * len(table)
+    cells = map(estimate_cell, table["estimate"], table["lower"], table["upper"], null)
+    return table.assign(cell=list(cells))
 
 
 def _model_note(result: ResultRecord) -> str:
@@ -201,4 +202,4 @@ def journal_table(
 def table_of(results: Mapping[str, Result], alpha: float, scale: str) -> pd.DataFrame:
     if len(results) > 1:
         return side_by_side(results, alpha, scale)
-    return one_fit(*results.values(), alpha=alpha, scale=scale)
+    return one_fit(next(iter(results.values())), alpha, scale)

@@ -72,7 +72,7 @@ def _letter(mark: str) -> str:
         return " " * mark.isspace()
     if mark.isascii():
         return mark
-    base, *accents = unicodedata.normalize("NFD", mark)
+    base, *accents = list(unicodedata.normalize("NFD", mark))
     if not (accents and set(accents) <= _ACCENTS.keys() and _UNKNOWN not in _letter(base)):
         return f"{_UNKNOWN}{ord(mark):04X}{{]}}"
     above = [_ACCENTS[each] for each in accents if unicodedata.combining(each) == _ABOVE]

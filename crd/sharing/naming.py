@@ -45,7 +45,8 @@ def from_column(network: Network, name: str) -> dict[str, str]:
 
 def from_lines(network: Network, text: str) -> tuple[dict[str, str], list[str]]:
     """Labels from lines of "id, label", and the lines that are not of that form."""
-    ids, labels, unmatched = node_defaults(network), {}, []
+    labels: dict[str, str] = {}
+    ids, unmatched = node_defaults(network), []
     for line in filter(str.strip, text.splitlines()):
         # An id may hold a comma itself, so each separator is tried.
         marks = re.finditer("\t" if "\t" in line else "[,;]", line)
