@@ -72,7 +72,7 @@ def network(
 def _extent(shown: Scene, height: int) -> dict[str, Any]:
     """Axes and margins that leave room for the nodes and their labels."""
     across, headings, margin = 1.1, 0.0, {"l": 0, "r": 0, "t": 0, "b": 0}
-    room = (80 if nodes.label_place(shown) == "outward" else 45) / height
+    room = (80 if nodes.label_place(shown, height) == "outward" else 45) / height
     lowest = shown.layout.position[:, 1].min()
     if shown.layout.frames:
         across, room, lowest = 1, 0, -1

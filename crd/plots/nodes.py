@@ -51,12 +51,13 @@ def measure_words(shown: Scene, name: str) -> str:
     return f"{ {'sender': 'sent', 'receiver': 'received'}.get(role, 'total') } ÷ expected"
 
 
-def label_place(shown: Scene) -> str:
+def label_place(shown: Scene, height: int) -> str:
     """Where the labels stand: "inside" the nodes, "outward" of them, at the "sides", or nowhere."""
     drawn = shown.layout.nodes
     if shown.network.sides and not shown.layout.frames:
         return "sides"
-    if len(drawn) > LABELLED_UP_TO:
+    # Boxes take room, and labelled nodes would hide the ties in them.
+    if len(drawn) > min(LABELLED_UP_TO, height / 8 if shown.layout.frames else np.inf):
         return ""
     short = max(map(len, shown.names[drawn]), default=0) <= 3
     return "inside" if short and not shown.network.sides else "outward"
@@ -83,7 +84,7 @@ def _outward(point: np.ndarray) -> str:
 
 
 def _labels(shown: Scene, height: int) -> Trace:
-    place, drawn = label_place(shown), shown.drawn_nodes
+    place, drawn = label_place(shown, height), shown.drawn_nodes
     if place == "sides":
         return {
             "text": _side_labels(shown, height)[drawn].tolist(),
@@ -113,7 +114,7 @@ def _side_headings(shown: Scene) -> Trace:
 
 def _smallest(shown: Scene, height: int) -> float:
     """The diameter of the smallest node."""
-    place, drawn = label_place(shown), shown.layout.nodes
+    place, drawn = label_place(shown, height), shown.layout.nodes
     if place == "sides":
         return float(np.clip(0.5 * height / np.bincount(shown.receives[drawn]).max(), 3, 10))
     wide = place == "inside" and max(map(len, shown.names[drawn]), default=0) > 2
@@ -124,7 +125,7 @@ def _diameters(shown: Scene, name: str, values: Vector, height: int) -> Vector:
     """Area, not diameter, grows with the value. A blank is as small as the lowest."""
     low, high = shown.span(name)
     shares = np.nan_to_num((values - low) / ((high - low) or 1))
-    growth = 1.5 if shown.layout.frames and label_place(shown) == "inside" else 3.5
+    growth = 1.5 if shown.layout.frames and label_place(shown, height) == "inside" else 3.5
     return (_smallest(shown, height) * np.sqrt(1 + growth * shares)).round(1)
 
 
@@ -187,7 +188,7 @@ def _by_number(shown: Scene, name: str, values: pd.Series) -> Trace:
     }
 
 
-def _colours(shown: Scene, name: str, values: pd.Series) -> tuple[Trace, list[Trace]]:
+def _colours(shown: Scene, name: str, values: pd.Series, height: int) -> tuple[Trace, list[Trace]]:
     """The markers' colours, and their entries in the legend."""
     drawn = shown.drawn_nodes
     if columns.is_numeric(values):
@@ -196,7 +197,7 @@ def _colours(shown: Scene, name: str, values: pd.Series) -> tuple[Trace, list[Tr
             if name in effect_roles(shown.ties)
             else _by_number(shown, name, values.iloc[drawn])
         )
-        if label_place(shown) == "sides":
+        if label_place(shown, height) == "sides":
             # Beyond the margin, which holds the labels.
             scale["colorbar"] |= {"xref": "container", "x": 1, "xanchor": "right"}
         blank = style.key("No value", marker={"color": BLANK, "size": 10})
@@ -211,7 +212,8 @@ def _colours(shown: Scene, name: str, values: pd.Series) -> tuple[Trace, list[Tr
         style.key(text(level, 24), marker={"color": fill, "size": 10})
         for level, fill in fills.items()
     ]
-    return {"color": colours}, keys
+    boxed = shown.network.groups is not None and name == shown.network.groups.column
+    return {"color": colours}, [] if boxed and shown.network.waves is None else keys
 
 
 def _hover(shown: Scene, measures: dict[str, pd.Series]) -> list[str]:
@@ -242,15 +244,15 @@ def traces(shown: Scene, styling: Styling, legend: bool) -> Iterator[Trace]:
         measures[colour] = (
             _effects(shown, colour, styling.result) if fitted else shown.ties.measure(colour)
         )
-        colours, keys = _colours(shown, colour, measures[colour])
+        colours, keys = _colours(shown, colour, measures[colour], height)
         marker |= colours
         yield from keys
     if shown.network.sides:
         marker["symbol"] = np.where(shown.receives[drawn], "square", "circle").tolist()
-    if label_place(shown) == "sides":
+    if label_place(shown, height) == "sides":
         yield _side_headings(shown)
     x, y = shown.layout.position[drawn].round(3).T
-    mode = "markers+text" if label_place(shown) else "markers"
+    mode = "markers+text" if label_place(shown, height) else "markers"
     yield style.scatter(
         x,
         y,

@@ -13,7 +13,8 @@ from crd.sharing import views
 from crd.sharing.analysis import Analysis
 from crd.ui import panels, show, state
 
-GRAPH_HEIGHT = 540
+# With its legend and controls, it fits a projector of 720 lines.
+GRAPH_HEIGHT = 480
 
 
 def graph(analysis: Analysis) -> None:
@@ -32,10 +33,12 @@ def matrix(analysis: Analysis) -> None:
     show.section("Every count")
     shown = views.scene_of(analysis)
     left, right = st.columns([1, 2], gap="medium")
+    names = panels.measure_names(analysis, shown.whole.measures)
     order = left.selectbox(
         "Sort the nodes by",
-        shown.whole.measures,
+        names,
         None,
+        format_func=names.__getitem__,
         placeholder="Id",
         help="Largest first, or grouped by category.",
         key=state.local("order"),

@@ -1,6 +1,8 @@
 """The first screen of the Analysis page: its four panels, and what to know before them."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +21,8 @@ from crd.results.notices import assumptions, disagreement, open_questions
 from crd.sharing import views
 from crd.sharing.analysis import Analysis, alpha, is_papers_model, outcome_ties
 from crd.ui import show, state
+from crd.words.labels import Labels
+from crd.words.names import capitalised
 
 UPPER_HEIGHT = 305
 LOWER_HEIGHT = 240
@@ -28,6 +32,17 @@ MOST_FINDINGS = 5
 FEWEST_NODES_STUDIED = 15
 MOST_OPEN_NOTICES = 2
 ALL_WAVES = "All waves"
+
+
+def _distinct(labels: dict[str, str]) -> dict[str, str]:
+    """A picker needs its labels to differ, whatever the user typed."""
+    times = Counter(labels.values())
+    return {name: f"{text} ({name})" if times[text] > 1 else text for name, text in labels.items()}
+
+
+def measure_names(analysis: Analysis, measures: Iterable[str]) -> dict[str, str]:
+    naming = Labels(analysis.labels)
+    return _distinct({name: capitalised(naming.column(name)) for name in measures})
 
 
 def graph_controls(analysis: Analysis, places: list | None = None) -> None:
@@ -44,10 +59,12 @@ def graph_controls(analysis: Analysis, places: list | None = None) -> None:
     effect = " An effect is how much more a node sends or receives than the model expects."
     for place, choice, more in ((second, "size", {}), (third, "colour", effect_roles(found))):
         options = [*found.measures, *more, *filter(None, [getattr(analysis, choice)])]
+        names = measure_names(analysis, options)
         place.selectbox(
             f"Node {choice}",
-            dict.fromkeys(options),
+            names,
             None,
+            format_func=names.__getitem__,
             placeholder="None",
             help=f"The attribute that sets each node's {choice}." + effect * bool(more),
             **state.bound(choice),
@@ -168,13 +185,8 @@ def _coefficient_options(analysis: Analysis, result: Result) -> None:
 
 
 def term_names(result: Result) -> dict[str, str]:
-    """Each coefficient's label. A picker needs them to differ, whatever the user typed."""
     record = result_record(result)
-    labels = record.labels
-    return {
-        term: label if labels.count(label) == 1 else f"{label} ({term})"
-        for term, label in zip(record.terms, labels, strict=True)
-    }
+    return _distinct(dict(zip(record.terms, record.labels, strict=True)))
 
 
 def coefficients(analysis: Analysis, result: Result) -> None:

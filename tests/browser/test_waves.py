@@ -8,7 +8,9 @@ def test_the_wave_slider_redraws_the_graph_and_its_labels_stay_text(visit, witho
     moves = pd.read_csv(STUDIES / "moves.csv")
     names = [AWKWARD[2], AWKWARD[5], "www.example.invalid", "_last_ :red[one]"]
     moves["year"] = pd.Categorical.from_codes(moves["year"] - 2019, names, ordered=True)
-    network = crd.Network.from_edges(moves, outcome="movers", wave="year")
+    network = crd.Network.from_edges(
+        moves, sender="origin", receiver="destination", outcome="movers", wave="year"
+    )
     crd.sharing.save(crd.sharing.Analysis(network, "movers ~ log(km)"), tmp_path / "moves.crd")
     visitor = visit(without_data, "data").upload(0, tmp_path / "moves.crd")
     visitor.click("Open this analysis")
