@@ -132,12 +132,6 @@ def _intervals(table: pd.DataFrame, y: np.ndarray) -> list[Trace]:
     ]
 
 
-def _row_words(name: str, sides: Sequence[str] | None) -> str:
-    label = eta_label(name)
-    own = dict(zip(("sender", "receiver"), sides or (), strict=False))
-    return " ".join(own.get(word, word) for word in label.split())
-
-
 def eta_bars(
     values: Mapping[str, pd.Series],
     title: str,
@@ -145,7 +139,7 @@ def eta_bars(
     height: int | None = None,
     *,
     directed: bool = True,
-    sides: Sequence[str] | None = None,
+    sides: tuple[str, str] | None = None,
     beside: bool = False,
     note: str = "",
 ) -> go.Figure:
@@ -174,7 +168,7 @@ def eta_bars(
         traces += _intervals(intervals, rows(intervals.index) + shifts[-1])
         reach += [*intervals["lower"].dropna(), *intervals["upper"].dropna()]
     span = (max(reach) - min(reach)) or 1
-    labels = [style.wrapped(_row_words(name, sides), 20) for name in names]
+    labels = [style.wrapped(eta_label(name, sides), 20) for name in names]
     least = 60 + 25 * several + len(names) * max(style.row_height(labels), 18 * len(shifts))
     return style.figure(
         traces,
@@ -245,5 +239,5 @@ def lasting_rows(result: Result) -> pd.DataFrame:
             # A covariance that can have either sign has no share unless its part lies within it.
             within, part = values[name], values[lasting]
             share = f"{part / within:.0%}" if 0 <= part <= within and within > 1e-9 else ""
-            rows.append((_row_words(name, sides), number(within), number(part), share))
+            rows.append((eta_label(name, sides), number(within), number(part), share))
     return pd.DataFrame(rows, columns=["Effect", "Within a wave", "Lasting", "Share that lasts"])

@@ -45,15 +45,18 @@ def members(results: Sequence[ResultRecord]) -> dict[str, list[str]]:
 
 def names_of(result: ResultRecord, terms: Sequence[str]) -> list[str]:
     """These coefficients in words. All the levels of a category count as one."""
-    labels, found = dict(zip(result.terms, result.labels, strict=True)), {}
+    labels, found = dict(zip(result.terms, result.labels, strict=True)), []
     design, together = design_of(result, "Terms in words"), members([result])
     wording = design.wording(result.naming)
     for column in design.columns:
         if column.name in terms:
             levels = together[term_text(column.term) or column.name]
             whole = len(levels) > 1 and set(levels) <= set(terms)
-            found[wording.term(column.term) if whole else labels[column.name]] = None
-    return [name[:1].lower() + name[1:] if name[1:2].islower() else name for name in found]
+            found.append(wording.term(column.term) if whole else labels[column.name])
+    return [
+        name[:1].lower() + name[1:] if name[1:2].islower() else name
+        for name in dict.fromkeys(found)
+    ]
 
 
 def _background(result: ResultRecord) -> list[str]:

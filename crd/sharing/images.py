@@ -205,5 +205,5 @@ def _make_room(canvas: Figure, axes: Axes) -> None:
         most = max(int(share * max(map(len, lines))) - 1, 8)
         title.set_text("\n".join(textwrap.fill(line, most) for line in lines))
     # Each further line of the title adds to the page, and takes nothing from the panel.
-    added = title.get_text().count("\n") * 1.2 * title.get_fontsize() / 72
+    added = title.get_text().count("\n") * 1.2 * float(title.get_fontsize()) / 72
     canvas.set_figheight(canvas.get_figheight() + added)

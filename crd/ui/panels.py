@@ -72,8 +72,8 @@ def graph_controls(analysis: Analysis, places: list | None = None) -> None:
 
 
 def _not_markdown(text: str) -> str:
-    """A slider reads its labels as Markdown. An unseen joiner stops links and emoji."""
-    return re.sub(r"[!-/:-@\[-`{-~]", "\\\\\\g<0>\u2060", text)
+    """A slider reads its labels as Markdown. Unseen joiners stop links and emoji."""
+    return re.sub(r"[!-/:-@\[-`{-~]", "\u2060\\\\\\g<0>\u2060", text)
 
 
 def wave_slider(analysis: Analysis, name: str = "wave") -> None:
