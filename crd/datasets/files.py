@@ -129,4 +129,5 @@ def _options(**given: Any) -> Options:
         if not isinstance(given[name], bool | None):
             raise CrdError(f"{name} must be True or False, not {given[name]!r}.")
     declined = [name for name in _DECLINABLE if given[name] is False]
-    return Options(**(given | dict.fromkeys(declined)), declined=frozenset(declined))
+    given |= dict.fromkeys(declined)
+    return Options(**given, declined=frozenset(declined))

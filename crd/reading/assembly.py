@@ -28,8 +28,6 @@ from crd.reading.table import Table
 from crd.reading.weighing import Guess, weigh
 
 
-
-
 def assemble(material: Material, options: Options) -> NetworkRecord:
     try:
         return _with_direction(material, options)
@@ -113,11 +111,11 @@ def _built(material: Material, plan: Plan, told: Options) -> NetworkRecord:
 
 
 def _require_no_columns(main: Table, options: Options) -> None:
-    for name in ("layer", "wave"):
+    for name in ("layer", "wave", "period", "present"):
         if getattr(options, name):
             raise CrdError(
-                f"{main.source} is a single matrix, so the option {name} has no column to name. "
-                "Give the file a sheet for each, or list the pairs in rows."
+                f"{main.source} is a single matrix, so the option {name} does not apply. "
+                "Give the file a sheet for each wave or kind of tie, or list the pairs in rows."
             )
 
 

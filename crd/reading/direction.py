@@ -37,7 +37,7 @@ class Case:
         ends = self.network.sender, self.network.receiver
         rows = np.flatnonzero((self.y > 0) & (ends[0] < among) & (ends[1] < among))
         waves = self.network.waves
-        start, size = 0, among
+        start, size = np.zeros(len(rows), np.intp), among
         if waves is not None:
             start, size = waves.of_row[rows].astype(np.intp) * among, among * len(waves.labels)
         cells = start + ends[0][rows], start + ends[1][rows]

@@ -17,6 +17,7 @@ from crd.reading.weighing import CLEAR, LIKELY, POSSIBLE, STATED, Reading
 CONSTANT = "is the same in every row."
 # Time spent together is an outcome only where nothing else is, and never in a log.
 DURATION = 0.5
+DOUBTFUL = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +58,7 @@ def _is_constant(column: Numbers) -> bool:
 
 
 def _is_time(column: Numbers) -> bool:
-    # "t2012" holds the counts at a time, and not the time.
-    named = names.has_word(column.name, names.TIME_WORDS) and not column.name[-1].isdigit()
-    if named or traits.are_stamps(column.values):
+    if columns.name_key(column.name) in names.TIME_WORDS or traits.are_stamps(column.values):
         return True
     return len(column.values) > 4 and traits.are_years(column.values)
 
@@ -71,7 +70,7 @@ def _is_id(column: Numbers) -> bool:
 
 
 def _is_covariate(column: Numbers) -> bool:
-    return names.has_word(column.name, names.COVARIATE_WORDS | columns.NOT_COUNT_WORDS)
+    return names.has_word(column.name, columns.NOT_COUNT_WORDS)
 
 
 def _is_signed(column: Numbers) -> bool:
@@ -135,6 +134,10 @@ def _reading(column: Numbers) -> Reading | None:
             if column.values[0] in (0, 1)
             else None
         )
+    # "t2012" holds the counts at a time, and not the time.
+    timed = names.has_word(column.name, names.TIME_WORDS) and not column.name[-1].isdigit()
+    if timed or names.has_word(column.name, names.COVARIATE_WORDS):
+        return Reading(column.name, DOUBTFUL, name, f"{name} is named like a covariate.")
     if column.binary:
         return Reading(column.name, POSSIBLE - 0.25, name, f"{name} holds only 0 and 1.")
     if column.whole:
@@ -196,8 +199,15 @@ def row_readings(
         return [Reading("events", CLEAR)]
     rows = table.sample
     repeats = rows.duplicated(list(ends)).mean()
-    if best.weight == DURATION and repeats > 0.1:
+    if best.weight in (DURATION, DOUBTFUL) and repeats > 0.1:
         return [Reading("events", CLEAR)]
+    if best.weight == DOUBTFUL:
+        return [
+            Reading(
+                "edges", LIKELY, f'"{best.value}" holds the counts', best.evidence, standing=True
+            ),
+            Reading("events", LIKELY, "Count the rows: each is one event"),
+        ]
     if best.weight > LIKELY + 1 or repeats <= 0.1 or _is_panel(table, ends, best.value, splits):
         return [Reading("edges", CLEAR)]
     values = traits.rough_numbers(rows[best.value])

@@ -104,11 +104,8 @@ def _with_tables(guess: Guess, material: Material) -> tuple[Guess, Stack | None]
     chosen = with_sheet(guess, sheets)
     best = next((each.recommended for each in chosen.questions), chosen.options.sheet)
     members = stacks.family(material.sheet(best), sheets)
-    known = {
-        name
-        for table in (members[0].table, *material.node_candidates(best))
-        for name in table.cells
-    }
+    described = [each for each in material.node_candidates(best) if len(each.cells) > 3]
+    known = {name for table in (members[0].table, *described) for name in table.cells}
     if stack := stacks.asked_for(members, options, known):
         return guess.given(sheet=best), stack
     if guess.options.sheet is not None or len(members) == 1 or "sheet" in options.declined:
@@ -163,6 +160,14 @@ def _receivers(plan: Plan, material: Material, candidates: list[Table]) -> Table
     """The table given as such, or else one that describes the receivers and not the senders."""
     senders, receivers = plan.sides
     if material.receivers:
+        if all(
+            describes(each, senders) and not describes(each, receivers)
+            for each in material.receivers
+        ):
+            raise CrdError(
+                f"{material.receivers[0].source} describes the senders, not the receivers. Give it "
+                "as the node table, or exchange the senders and the receivers."
+            )
         tables = [table for table in material.receivers if not Sheet(table).holds_pairs]
         return best_table(tables or material.receivers, receivers, given=True)
     others = [each for each in candidates if each.name != plan.options.node_sheet]

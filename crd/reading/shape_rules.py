@@ -57,7 +57,12 @@ def two_mode_matrix(case: Case) -> Reading | None:
     """Names down the side, other names across the top, and numbers between."""
     table = case.table
     told = case.options.two_mode or table.two_mode
-    bare = table.is_matrix or (told and not table.has_header)
+    # With no names down the side, only the file's type or the user's word tells it from a list.
+    bare = table.is_matrix or (
+        told
+        and _all_numbers(table, 0)
+        and (not table.has_header or sightings.describing(table) == 0)
+    )
     if not (looks_two_mode(table) or (bare and table.cells.shape[1] > 4 and not table.ends)):
         return None
     return Reading(
@@ -137,16 +142,17 @@ def listed_pairs(case: Case) -> Reading | None:
     words = f'A list of ties from "{ends.sender}" to "{ends.receiver}"'
     if table.ends or names.names_both_ends(table.cells):
         return Reading(ROWS, STATED + POSSIBLE, words)
-    wide_block = (
-        table.cells.shape[1] > 4
-        and not np.isnan(traits.rough_numbers(table.sample.iloc[:50, 1:30])).any()
-    )
+    wide_block = table.cells.shape[1] > 4 and _all_numbers(table, 1)
     if (looks_two_mode(table) and table.has_header) or (
         wide_block and table.is_matrix and not table.has_header
     ):
         # Counts in neighbouring columns share their values too.
         return Reading(ROWS, CLEAR + 1.5 if _lists_a_network(table, ends) else 0.0, words)
     return Reading(ROWS, _edge_weight(ends), words)
+
+
+def _all_numbers(table: Table, first: int) -> bool:
+    return not np.isnan(traits.rough_numbers(table.sample.iloc[:50, first:30])).any()
 
 
 def _edge_weight(ends: Ends) -> float:

@@ -157,7 +157,7 @@ def _seen_together(
         nodes = replace(nodes, table=pd.DataFrame(index=pd.Index(seen.individuals)))
     table = replace(table, lines=None).noted(
         f"a pair's count is the number of the {counted(seen.seen.shape[0], 'sighting')} in which "
-        "both were seen."
+        "both were seen, and has no direction."
     )
     one, other = sightings.ENDS
     pairs = replace(options, shape="edges", sender=one, receiver=other, two_mode=False)

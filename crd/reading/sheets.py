@@ -55,6 +55,13 @@ class Sheet:
         return frozenset(down), frozenset(across)
 
     @property
+    def title(self) -> str:
+        """Its name, or its place in the file's lists where the name says too little."""
+        name, member, collection = self.table.name, self.table.member, self.table.collection
+        repeated = member and collection and member not in name and name.startswith(collection)
+        return f"{collection} of {member}" if repeated else name
+
+    @property
     def is_whole(self) -> bool:
         """A matrix or a graph object: a network by itself, which a list of rows need not be."""
         return self.shape == "matrix" or self.table.ends is not None
@@ -121,14 +128,20 @@ class Sheet:
 
 def with_sheet(guess: Guess, sheets: Sequence[Sheet]) -> Guess:
     if guess.options.sheet is not None:
-        choose({each.table.name: each for each in sheets}, guess.options.sheet, "sheet or table")
-        return guess
+        # An entry of a list may be asked for by its name there.
+        entries = sorted(
+            (each for each in sheets if each.table.member), key=lambda each: each.weight
+        )
+        known = {str(each.table.member): each for each in entries} | {
+            each.table.name: each for each in sheets
+        }
+        return guess.given(sheet=choose(known, guess.options.sheet, "sheet or table").table.name)
     if len(sheets) == 1:
         return guess.given(sheet=sheets[0].table.name)
     first = next((each for each in sheets if each.holds_pairs and each.holds_counts), None)
     best = max(each.weight for each in sheets)
     readings = [
-        Reading(each.table.name, each.weight, f'"{each.table.name}"', standing=each is first)
+        Reading(each.table.name, each.weight, f'"{each.title}"', standing=each is first)
         for each in sheets
     ]
     # The first table of counts is never passed over without a question.

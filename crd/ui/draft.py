@@ -112,7 +112,9 @@ class Draft:
             return self.attempt.plan
         sheet = material.sheet(options.sheet).table
         with suppress(CrdError):
-            alone = replace(options, sheet=sheet.name, node_sheet=NO_SHEET, **dict.fromkeys(ROLES))
+            alone = replace(
+                options, sheet=sheet.name, node_sheet=NO_SHEET, groups=None, wave=None, layer=None
+            )
             return settle(Material([sheet]), alone)
         return Plan(
             Guess(replace(options, sheet=sheet.name, shape=options.shape or "edges")), sheet

@@ -140,20 +140,17 @@ def questions(draft: Draft) -> None:
 
 def guesses(draft: Draft) -> None:
     found = draft.guesses
-    shown = replace(found, sheet=None) if draft.plan.stack else found
-    places = st.columns(2)
-    for at, control in enumerate(_layout_controls(draft)):
-        together = control.option == "sheet" and draft.plan.stack
-        looks = {"placeholder": f"All {len(together.members)} together"} if together else {}
-        _picker(places[at % 2], control, getattr(shown, control.option), **looks)
+    _in_two_columns(
+        list(_layout_controls(draft)), replace(found, sheet=None) if draft.plan.stack else found
+    )
 
 
 def _layout_controls(draft: Draft) -> Iterator[Control]:
     found, material = draft.guesses, draft.material
-    if len(material.tables) > 1:
-        listed = [each for each in material.tables if not each.holds_nodes]
-        if len(listed) > 1:
-            yield Control("sheet", {each.name: each.name for each in listed})
+    listed = {each.table.name: each.title for each in material.sheets if not each.table.holds_nodes}
+    if len(listed) > 1:
+        stack = draft.plan.stack
+        yield Control("sheet", listed, unset=f"All {len(stack.members)} together" if stack else "")
     candidates = material.node_candidates(found.sheet)
     if candidates or (len(material.tables) > 1 and draft.attempt.network is None):
         yield Control(

@@ -91,3 +91,17 @@ def test_an_answer_stays_on_the_page_and_another_sheet_starts_afresh():
     lost = book.with_option("layer", False).with_option("sheet", "Individuals")
     assert (lost.guesses.sheet, lost.options.layer) == ("Individuals", None)
     assert facts(lost.with_option("sheet", "Events").network) == facts(book.network)
+
+
+def test_a_lists_entry_is_chosen_by_its_name_and_its_groups_can_be_named():
+    file = FIELD / "list_of_groups.rda"
+    assert crd.read_network(file, sheet="south").nodes.index[0] == "s1"
+    groups = network_record(crd.read_network(file, groups="site")).groups
+    assert (groups.column, set(groups.labels)) == ("site", {"north", "south", "east"})
+
+
+def test_exchanged_node_tables_are_named():
+    with pytest.raises(crd.CrdError, match="describes the senders, not the receivers"):
+        study(
+            "pollination.csv", nodes="pollination_plants.csv", receivers="pollination_insects.csv"
+        )

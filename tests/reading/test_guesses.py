@@ -440,3 +440,13 @@ def test_a_list_of_groups_brings_each_groups_traits_and_covariates(tmp_path):
 )
 def test_a_message_names_the_apps_controls(message, words):
     assert words in in_app_words(message)
+
+
+def test_a_lone_column_named_like_a_covariate_stays_the_outcome_and_is_asked_about():
+    network = crd.read_network(text(listed(Y, ("from", "to", "kin_help"))))
+    assert (network.outcome, [each.option for each in network.questions]) == ("kin_help", ["shape"])
+
+
+def test_a_block_of_ones_can_be_two_modes():
+    network = crd.read_network(FILES["sightings"][0], two_mode=True)
+    assert facts(network) == {"nodes": len(SEEN) + N, "total": SEEN.sum(), "directed": True}
