@@ -214,8 +214,10 @@ def is_cross_table(down: Collection[str], across: Collection[str]) -> bool:
     return 2 * len(sides[0] & sides[1]) > min(map(len, sides))
 
 
-def misspelled(down: Collection[str], across: Collection[str]) -> bool:
-    """A row's label is nearly that of a column: a slip, and no further node."""
+def misspelled(down: list[str], across: list[str]) -> bool:
+    """A row's label is nearly a column's, or is the only one to differ: a slip, and no new node."""
+    if len(down) == len(across) and sum(map(str.__ne__, down, across)) == 1:
+        return True
     rows, others = sorted(set(down) - set(across))[:20], sorted(set(across) - set(down))[:20]
     worded = [each for each in rows if not each[-1:].isdigit()]
     return any(get_close_matches(each, others, cutoff=0.75) for each in worded)

@@ -55,7 +55,8 @@ def rough_numbers(cells: pd.DataFrame | pd.Series) -> Vector:
         for each in values
     ]
     found = pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce")
-    return found.to_numpy(dtype=float, na_value=np.nan)[codes].reshape(grid.shape)
+    numbers = found.to_numpy(dtype=float, na_value=np.nan)
+    return np.where(np.isfinite(numbers), numbers, np.nan)[codes].reshape(grid.shape)
 
 
 def holds_dates(column: pd.Series) -> bool:

@@ -450,3 +450,9 @@ def test_a_lone_column_named_like_a_covariate_stays_the_outcome_and_is_asked_abo
 def test_a_block_of_ones_can_be_two_modes():
     network = crd.read_network(FILES["sightings"][0], two_mode=True)
     assert facts(network) == {"nodes": len(SEEN) + N, "total": SEEN.sum(), "directed": True}
+
+
+def test_one_mistyped_label_is_named_and_never_becomes_a_node():
+    file = text(square(Y).rename(columns={"Cy": "Xq"}), index=True)
+    with pytest.raises(crd.CrdError, match='"Cy" has a row but no column'):
+        crd.read_network(file, accept=True)
