@@ -51,7 +51,7 @@ def names_of(result: ResultRecord, terms: Sequence[str]) -> list[str]:
     for column in design.columns:
         if column.name in terms:
             levels = together[term_text(column.term) or column.name]
-            whole = len(levels) > 1 and set(levels) <= set(terms)
+            whole = bool(column.term) and set(levels) <= set(terms)
             found.append(wording.term(column.term) if whole else labels[column.name])
     return [
         name[:1].lower() + name[1:] if name[1:2].islower() else name
