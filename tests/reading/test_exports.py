@@ -325,19 +325,20 @@ def test_a_pandas_pivot_in_parquet(values, numbers):
     assert ties_of(read("pivot.parquet", pivot.to_parquet())) == renamed(TIES, map(str, ids))
 
 
-def stata(frame, **labels):
+def stata(frame, version=118, **labels):
     stream = io.BytesIO()
-    frame.to_stata(stream, write_index=False, value_labels=labels, version=118)
+    frame.to_stata(stream, write_index=False, value_labels=labels, version=version)
     return stream.getvalue()
 
 
 CODED = EDGES.replace(dict(zip(IDS, range(1, 7), strict=True))).astype(int)
 
 
-def test_two_nodes_with_one_label_stay_two():
-    labels = {1: "Ash", 2: "Birch", 3: "Ash", 4: "Elm", 5: "Fir"}
-    network = read("flows.dta", stata(CODED, sender=labels, receiver=labels))
-    assert ties_of(network) == renamed(TIES, ["Ash (1)", "Birch", "Ash (3)", "Elm", "Fir"])
+@pytest.mark.parametrize("version", [114, 119])
+def test_two_nodes_with_one_label_stay_two(version):
+    labels = {1: "Ash", 2: "Béziers", 3: "Ash", 4: "Elm", 5: "Fir"}
+    network = read("flows.dta", stata(CODED, version, sender=labels, receiver=labels))
+    assert ties_of(network) == renamed(TIES, ["Ash (1)", "Béziers", "Ash (3)", "Elm", "Fir"])
     assert "share a label" in said(network)
 
 
@@ -350,6 +351,14 @@ def test_id_columns_that_were_coded_apart_meet_by_their_labels():
 def test_a_count_with_a_label_for_zero_is_a_number():
     network = read("flows.dta", stata(CODED, n={0: "none", 1: "once"}))
     assert ties_of(network) == renamed(TIES, "12345")
+
+
+def test_a_file_that_crashes_readstat_does_not_end_our_process():
+    content = bytearray((EXPORTS / "labelled.sav").read_bytes())
+    # A labelled value becomes NaN, which pyreadstat 1.3 does not survive.
+    content[333:336] = b"\x7f\xff\xff"
+    with pytest.raises(crd.CrdError, match="cannot be read as an SPSS file"):
+        read("a.sav", bytes(content))
 
 
 def test_spss_own_missing_values_are_blank(tmp_path):

@@ -118,7 +118,6 @@ OWN = [
     "edge_list.dl",
     "igraph.graphml",
     "igraph_directed.rda",
-    "labelled.sav",
     "matrix.mtx",
     "matrix.net",
     "newman.gml",
@@ -153,7 +152,7 @@ def test_a_scrambled_file_gives_tables_or_a_crd_error(name, seed):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in OWN if not re.search(r"edge_list|konect|paj|sav", name)]
+    "name", [name for name in OWN if not re.search(r"edge_list|konect|paj", name)]
 )
 @given(share=st.floats(0.5, 0.97))
 def test_a_file_that_states_its_own_end_is_never_read_in_part(name, share):

@@ -2,9 +2,12 @@
 
 import io
 import itertools
+import json
+import subprocess
+import sys
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -13,6 +16,7 @@ from crd import limits
 from crd.errors import CrdError, listing
 from crd.network.ids import label
 from crd.reading import names
+from crd.reading.formats import readstat_process
 from crd.reading.formats.file import File, cut_short
 from crd.reading.formats.frames import frame_table, told_apart
 from crd.reading.options import Options
@@ -21,8 +25,38 @@ from crd.reading.table import Table
 from crd.reading.unpacking import check_unpacked_size
 
 ValueLabels = Mapping[Any, str]
+MOST_SECONDS = 600
 # pandas reads the file all the same, and blames its caller: this module.
 _HARMLESS = r"\s*(One or more strings in the dta file|Encountered %tC format)"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What a file says of itself, and its first rows."""
+
+    n_rows: int
+    width: int
+    row_bytes: int
+    labels: dict[str, ValueLabels]
+    head: list[list[Any]]
+
+
+def _readstat(file: File, kind: str, wanted: str, encoding: str | None) -> bytes:
+    command = [sys.executable, "-P", readstat_process.__file__, kind, wanted, encoding or ""]
+    return subprocess.run(
+        command, input=file.content, capture_output=True, check=True, timeout=MOST_SECONDS
+    ).stdout
+
+
+def _checked_facts(file: File, kind: str, encoding: str | None) -> Facts:
+    found = json.loads(_readstat(file, kind, "facts", encoding))
+    facts = Facts(
+        **found | {"labels": {name: dict(each) for name, each in found["labels"].items()}}
+    )
+    check_grid(facts.head, facts.n_rows, file.name)
+    check_grid_width(facts.width, file.name)
+    limits.check_cells(facts.n_rows, facts.width)
+    return facts
 
 
 def read_stata(file: File, _: Options) -> list[Table]:
@@ -30,64 +64,45 @@ def read_stata(file: File, _: Options) -> list[Table]:
 
     # A standing filter, since `catch_warnings` swaps the filters of every thread at once.
     warnings.filterwarnings("ignore", _HARMLESS, module=__name__)
-    with StataReader(io.BytesIO(file.content), convert_categoricals=False) as reader:
-        check_grid_width(len(reader.variable_labels()), file.name)
-    facts = _stata_facts(file)
-    if facts is not None and min(facts.number_rows, facts.number_columns) > limits.MOST_NODES:
-        head = _readstat("read_dta", file, row_limit=3, output_format="dict")[0]
-        check_grid(list(zip(*head.values(), strict=True)), facts.number_rows, file.name)
+    with StataReader(io.BytesIO(file.content)) as reader:
+        is_wide, has_labels = (
+            len(reader.variable_labels()) > limits.MOST_NODES,
+            reader.value_labels(),
+        )
+    # pandas does not say which column has which labels.
+    labels = _stata_facts(file).labels if has_labels or is_wide else {}
     frame = pd.read_stata(io.BytesIO(file.content), convert_categoricals=False)
     # A long text is stored once, however many rows hold it.
     texts = (column for _, column in frame.items() if column.dtype == object)
     check_unpacked_size(sum(len(str(cell)) for column in texts for cell in column), file.name)
-    labels = facts.variable_value_labels if facts else {}
-    table = _labelled_table(frame.reset_index(drop=True), labels, file.name)
-    return [table if facts else table.noted("its value labels cannot be read; numbers stand in.")]
+    return [_labelled_table(frame.reset_index(drop=True), labels, file.name)]
 
 
-def _stata_facts(file: File) -> Any:
-    """pandas does not say which column has which labels. None if ReadStat cannot either."""
-    from pyreadstat import ReadstatError
-
-    for encoding in (None, "latin1"):
-        try:
-            facts = _readstat("read_dta", file, metadataonly=True, encoding=encoding)[1]
-        except (ReadstatError, UnicodeError):
-            continue
-        return facts
-    return None
-
-
-def _readstat(function: str, file: File, **keywords: Any) -> Any:
-    import pyreadstat
-
-    return getattr(pyreadstat, function)(io.BytesIO(file.content), **keywords)
+def _stata_facts(file: File) -> Facts:
+    try:
+        return _checked_facts(file, "dta", None)
+    except subprocess.CalledProcessError:
+        # pandas falls back on this encoding too.
+        return _checked_facts(file, "dta", "latin1")
 
 
 def read_spss(file: File, options: Options) -> list[Table]:
-    from pyreadstat import ReadstatError
-
     try:
-        facts = _readstat("read_sav", file, metadataonly=True, encoding=options.encoding)[1]
-        n_rows, width = facts.number_rows or 0, facts.number_columns
-        check_grid_width(width, file.name)
-        limits.check_cells(n_rows, width)
-        check_unpacked_size(n_rows * sum(facts.variable_storage_width.values()), file.name)
-        # A value takes at least a byte, which zlib shrinks at most a thousandfold.
-        if n_rows * width > len(file.content) * (1 if file.content.startswith(b"$FL2") else 1100):
-            raise cut_short(file.name, f"it is too small for the {n_rows:,} rows that it declares")
-        if min(n_rows, width) > limits.MOST_NODES:
-            head = _readstat("read_sav", file, row_limit=3, output_format="dict")[0]
-            check_grid(list(zip(*head.values(), strict=True)), n_rows, file.name)
-        frame, facts = _readstat("read_sav", file, encoding=options.encoding)
-    except (ReadstatError, UnicodeError) as error:
-        if isinstance(error, ReadstatError) and "encoding" not in str(error):
+        facts = _checked_facts(file, "sav", options.encoding)
+        check_unpacked_size(facts.n_rows * facts.row_bytes, file.name)
+        # A value takes at least a byte, which zlib shrinks about a thousandfold at most.
+        shrinking = 1 if file.content.startswith(b"$FL2") else 1100
+        if facts.n_rows * facts.width > len(file.content) * shrinking:
+            raise cut_short(file.name, f"it is too small for its {facts.n_rows:,} rows")
+        frame = pd.read_parquet(io.BytesIO(_readstat(file, "sav", "table", options.encoding)))
+    except subprocess.CalledProcessError as error:
+        if error.returncode != readstat_process.WRONG_ENCODING:
             raise
         raise CrdError(
             f"{file.name} is an SPSS file whose text is not in the encoding that it declares. "
             'Give the right one (the option encoding), such as "cp1252".'
         ) from None
-    return [_labelled_table(frame, facts.variable_value_labels, file.name)]
+    return [_labelled_table(frame, facts.labels, file.name)]
 
 
 def _labelled_table(frame: pd.DataFrame, labels: Mapping[str, ValueLabels], source: str) -> Table:

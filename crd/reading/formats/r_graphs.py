@@ -16,7 +16,10 @@ from crd.reading.formats.r_vectors import column, plain, unlisted
 
 def igraph(stored: RObject, source: str) -> Graph:
     """Every version is a list with n, directed, from and to first, and the attributes ninth."""
-    n_nodes, directed, sender, receiver = (plain(each).astype(np.intp) for each in stored.value[:4])
+    n_nodes, directed, sender, receiver = (
+        np.nan_to_num(plain(each), nan=-1).clip(-1, 2**31).astype(np.intp)
+        for each in stored.value[:4]
+    )
     _, whole, *parts = stored.value[8].value[:4]
     nodes, edges = ({name: column(each) for name, each in part.entries().items()} for part in parts)
     if not directed[0]:
