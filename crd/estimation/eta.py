@@ -46,7 +46,8 @@ def _spans_the_nodes(X: Matrix, dyads: Dyads, ends: tuple[int, ...]) -> bool:
     """The indicators of the nodes lie in the span of X if projecting them loses nothing."""
     nodes = (dyads.sender, dyads.receiver)[ends[0]]
     # A few rows usually show more nodes than there are columns, which settles it.
-    if len(set(nodes[:: max(len(nodes) // (5 * X.shape[1]), 1)].tolist())) > X.shape[1]:
+    few = 5 * X.shape[1]
+    if len({*nodes[:few].tolist(), *nodes[:: max(len(nodes) // few, 1)].tolist()}) > X.shape[1]:
         return False
     if (weights := inverse(gram(X))) is None:
         return False

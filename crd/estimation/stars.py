@@ -67,9 +67,10 @@ class Stars:
         """Nodes of about one size together, so that few slots are empty."""
         nodes = np.argsort(-self.sizes, kind="stable")
         while len(nodes):
-            fitting = 2 * arrays.BLOCK_ROWS // max(self.sizes[nodes[0]], 1)
-            batch, nodes = np.split(nodes, [np.clip(fitting, 1, MOST_NODES_AT_ONCE)])
-            yield batch
+            fitting = 2 * arrays.BLOCK_ROWS // max(int(self.sizes[nodes[0]]), 1)
+            size = min(max(fitting, 1), MOST_NODES_AT_ONCE)
+            yield nodes[:size]
+            nodes = nodes[size:]
 
     def _star(self, nodes: Codes) -> Star:
         sizes, starts = self.sizes[nodes], self.starts[nodes]
