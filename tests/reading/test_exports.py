@@ -355,8 +355,8 @@ def test_a_count_with_a_label_for_zero_is_a_number():
 
 def test_a_file_that_crashes_readstat_does_not_end_our_process():
     content = bytearray((EXPORTS / "labelled.sav").read_bytes())
-    # A labelled value becomes NaN, which pyreadstat 1.3 does not survive.
-    content[333:336] = b"\x7f\xff\xff"
+    # Together, these end pyreadstat 1.3 with a segmentation fault.
+    content[181:182], content[333:336] = b"]", b"\x7f\xff\xff"
     with pytest.raises(crd.CrdError, match="cannot be read as an SPSS file"):
         read("a.sav", bytes(content))
 

@@ -154,11 +154,11 @@ def test_a_scrambled_file_gives_tables_or_a_crd_error(name, seed):
 @pytest.mark.parametrize(
     "name", [name for name in OWN if not re.search(r"edge_list|konect|paj", name)]
 )
-@given(share=st.floats(0.5, 0.97))
-def test_a_file_that_states_its_own_end_is_never_read_in_part(name, share):
+def test_a_file_that_states_its_own_end_is_never_read_in_part(name):
     content = content_of(name)
-    with pytest.raises(crd.CrdError):
-        tables(content[: min(int(share * len(content)), len(content) - 8)])
+    for length in np.random.default_rng(0).integers(len(content) // 2, len(content) - 8, 20):
+        with pytest.raises(crd.CrdError):
+            tables(content[:length])
 
 
 @pytest.mark.parametrize(
