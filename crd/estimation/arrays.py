@@ -72,12 +72,14 @@ def gram(X: Matrix, weight: Vector | Mask | None = None) -> Matrix:
     """X′ diag(weight) X for weights of 0 or more, with no copy of X."""
     if weight is None:
         return X.T @ X
+    parts = each_of(lambda rows: gram_of_block(X[rows], weight[rows]), list(blocks(len(X))))
+    return sum(parts, np.zeros((X.shape[1], X.shape[1])))
 
-    def of_block(rows: slice) -> Matrix:
-        V = X[rows] * np.sqrt(weight[rows], dtype=float)[:, None]
-        return V.T @ V
 
-    return sum(each_of(of_block, list(blocks(len(X)))), np.zeros((X.shape[1], X.shape[1])))
+def gram_of_block(X: Matrix, weight: Vector | Mask) -> Matrix:
+    # An array's product with itself takes half the work of any other.
+    V = X * np.sqrt(weight, dtype=float)[:, None]
+    return V.T @ V
 
 
 def unit_diagonal(square: Matrix) -> tuple[Matrix, Vector]:

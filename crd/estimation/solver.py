@@ -9,7 +9,16 @@ from scipy.linalg.lapack import dposv
 
 from crd.errors import CrdError, listing
 from crd.estimation.absorbed_solver import solve_absorbed
-from crd.estimation.arrays import BLOCK_ROWS, Matrix, Vector, blocks, each_of, gram, take_rows
+from crd.estimation.arrays import (
+    BLOCK_ROWS,
+    Matrix,
+    Vector,
+    blocks,
+    each_of,
+    gram,
+    gram_of_block,
+    take_rows,
+)
 from crd.estimation.identification import (
     require_an_answer,
     require_enough_data,
@@ -24,7 +33,7 @@ MOST_HALVINGS = 40
 # On the Newton decrement that the last step will leave, in units of the mean count.
 TOLERANCE = 1e-14
 # The mean squared change in log μ that counts as a short step.
-SHORT_STEP = 2e-3
+SHORT_STEP = 1e-4
 # A mean within this share of the ceiling tells nothing more of its coefficients.
 PRESSED = 1e-8
 SUBSAMPLE_FROM = 16_000
@@ -141,10 +150,9 @@ def _derivatives(
         mean = np.exp(log_g) * rows.multiplier[block]
         residual, objective = y - mean, y @ log_g - mean.sum()
         if isinstance(slope, float):
-            score, weight = residual @ X, mean
-        else:
-            score = (residual * slope) @ X
-            weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
+            return objective, residual @ X, gram_of_block(X, mean) if known is None else 0.0
+        weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
+        score = (residual * slope) @ X
         return objective, score, X.T @ (X * weight[:, None]) if known is None else 0.0
 
     objective, score, information = 0.0, np.zeros(len(params)), np.zeros((len(params),) * 2)
