@@ -13,6 +13,7 @@ from crd.diagnostics import battery
 from crd.paper.reproduction import DIFFERENCE
 from crd.results.face import Result, findings_of, result_record
 from crd.results.notices import open_questions
+from crd.results.record import design_of
 from crd.results.summary import baselines, coefficient_rows, eta_rows
 from crd.sharing import journal, methods, phrases, views
 from crd.sharing.analysis import (
@@ -177,7 +178,7 @@ def _closing(analysis: Analysis, result: Result) -> Iterator[Block]:
     yield Text("heading", "Methods")
     yield Text("plain", methods.methods_paragraph(analysis, result))
     yield Text("quiet", methods.advice(result))
-    yield Text("quiet", f"Formula: {analysis.formula}")
+    yield Text("quiet", f"Formula: {design_of(result_record(result), 'The report').formula}")
     versions = {"crd": __version__, "Python": platform.python_version()}
     versions |= {name: version(name) for name in ("numpy", "scipy", "pandas", "plotly")}
     yield Text("quiet", f"Versions: {', '.join(map(' '.join, versions.items()))}.")

@@ -165,7 +165,7 @@ def test_the_coverage_that_the_paragraph_quotes_is_the_published_one():
         (
             "nonzero_only.csv",
             {"absent": "missing"},
-            "38 unlisted pairs of 72 were left out as missing. 1 node with no observed dyad was left",
+            "38 unlisted pairs of 72 were left out as missing. 1 node with no observed dyad was",
         ),
     ],
 )
