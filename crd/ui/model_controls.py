@@ -43,8 +43,8 @@ def _choice(
 ) -> None:
     """A box whose options are shown in words. New words need a new widget, or it would fire."""
     key = f"{more.pop('name', label)}_{hash(tuple(options.items()))}"
-    index = None if value is None or "placeholder" in more else 0
-    arguments = state.widget(key, value, choose)
+    index = None if value is None else 0
+    arguments = state.steady(key, value, choose)
     st.selectbox(label, options, index, options.__getitem__, **arguments, **more)
 
 
@@ -60,7 +60,7 @@ def _terms(picker: Picker, label: str, meaning: str, edit: Callable[..., Formula
         placeholder="None",
         select_all=False,
         wrap=True,
-        **state.widget(picker.group, picker.chosen, pick),
+        **state.steady(picker.group, picker.chosen, pick),
     )
 
 
@@ -84,14 +84,14 @@ def intervals(analysis: Analysis) -> None:
         METHODS,
         format_func=lambda name: METHODS[name].label,
         help=f"These come from {METHODS[analysis.vcov].description}.",
-        **state.bound("vcov"),
+        **state.bound("vcov", state.steady),
     )
     right.selectbox(
         "Level",
         sorted({*LEVELS, analysis.level}),
         format_func=percent,
         help="The confidence level.",
-        **state.bound("level"),
+        **state.bound("level", state.steady),
     )
 
 
@@ -102,7 +102,7 @@ def link(analysis: Analysis) -> None:
         LINKS,
         format_func=lambda name: LINKS[name].label,
         help=chosen.description,
-        **state.bound("link"),
+        **state.bound("link", state.steady),
     )
     if chosen.bounded or analysis.ceiling is not None:
         st.number_input(
@@ -112,7 +112,7 @@ def link(analysis: Analysis) -> None:
             format="%g",
             placeholder="The largest count",
             help="The most that an expected count can be, per unit of exposure.",
-            **state.widget(
+            **state.steady(
                 "ceiling", analysis.ceiling, lambda value: state.change(ceiling=value or None)
             ),
         )
@@ -156,10 +156,10 @@ def exposure(analysis: Analysis) -> None:
     if chosen or (options and not formula.offsets):
         _choice(
             role.capitalize(),
-            options,
-            chosen,
-            lambda text: state.change(**{"exposure": None, "offset": None} | {role: text}),
-            placeholder="None",
+            # Not a box that can be emptied, which a stray press of Escape would do.
+            {"": "None"} | options,
+            chosen or "",
+            lambda text: state.change(**{"exposure": None, "offset": None} | {role: text or None}),
             help="The time or opportunity that each dyad had, such as the hours for which its "
             "two members were watched. It multiplies the expected count.",
         )
@@ -175,13 +175,13 @@ def rarer(analysis: Analysis) -> None:
         help="Absorbs all differences between nodes, as in gravity models of trade, so that only "
         "pair covariates are left. It needs the exponential link.",
         disabled=analysis.link != "exp" and not absorbed,
-        **state.widget("absorbed", absorbed, _absorb),
+        **state.steady("absorbed", absorbed, _absorb),
     )
     if chosen := analysis.exposure or analysis.offset:
         st.toggle(
             "The exposure is a logarithm",
             help="Uses it as an offset.",
-            **state.widget(
+            **state.steady(
                 "logarithm",
                 bool(analysis.offset),
                 lambda log: state.change(

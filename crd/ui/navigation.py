@@ -6,7 +6,7 @@ import streamlit as st
 
 from crd import locations
 from crd.errors import CrdError
-from crd.ui import address, returning, show
+from crd.ui import address, returning, show, state
 
 PAGES = {
     "analysis": "Analysis",
@@ -51,7 +51,8 @@ def run_app() -> None:
     )
     try:
         _frame()
-        current.run()
+        with state.drawing(current.title):
+            current.run()
     except CrdError as error:
         show.error(error)
     except MemoryError:

@@ -35,7 +35,7 @@ def sidebar() -> Analysis:
         st.text_area(
             "Formula",
             height="content",
-            **state.bound("formula"),
+            **state.bound("formula", state.steady),
             help="The model in full. Type here for interactions `a:b`, curves `poly(x, 2)` or "
             "categories `C(x)`, then click outside the box.",
         )

@@ -1,8 +1,8 @@
 """One visitor's analysis and fits. Nothing here is shared between visitors."""
 
-from collections.abc import Callable, Hashable, Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -212,13 +212,8 @@ def remembered(of: Result, key: Hashable, compute: Callable[[], T]) -> T:
     return record.remembered((key, of.vcov, wording), compute)
 
 
-def widget(
-    name: str, value: Any, on_change: Callable[[Any], object], lasting: bool = False
-) -> dict[str, Any]:
-    """Arguments that make a widget show `value`, and hand each change to `on_change`."""
-    key, generation = name if lasting else local(name), visit().generation
-    # Set on every run: after a change of page, the same key is a new widget that starts empty.
-    st.session_state[key] = value
+def _reporting(key: str, on_change: Callable[[Any], object]) -> dict[str, Any]:
+    generation = visit().generation
 
     def changed() -> None:
         if generation == visit().generation:
@@ -227,9 +222,55 @@ def widget(
     return {"key": key, "on_change": changed}
 
 
-def bound(choice: str) -> dict[str, Any]:
+def widget(
+    name: str, value: Any, on_change: Callable[[Any], object], lasting: bool = False
+) -> dict[str, Any]:
+    """Arguments that make a widget show `value`, and hand each change to `on_change`."""
+    key = name if lasting else local(name)
+    # Set on every run: after a change of page, the same key is a new widget that starts empty.
+    st.session_state[key] = value
+    return _reporting(key, on_change)
+
+
+@dataclass
+class _Screen:
+    """The keys of the steady widgets that the browser is known to show, and those of this run."""
+
+    page: str = ""
+    shown: set[str] = field(default_factory=set)
+    drawn: set[str] = field(default_factory=set)
+
+
+def _screen() -> _Screen:
+    return st.session_state.setdefault("screen", _Screen())
+
+
+@contextmanager
+def drawing(page: str) -> Iterator[None]:
+    """Around a page's run. One that is cut short may not have reached the browser."""
+    last = _screen()
+    now = _Screen(page, last.shown & last.drawn if last.page == page else set())
+    st.session_state["screen"] = now
+    yield
+    now.shown = now.drawn
+
+
+def steady(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:
+    """As `widget`, for one that is in no popover or tab, and so is on the screen once drawn.
+
+    The browser is sent the value only if it has another. A value that is sent makes it draw the
+    widget again, and undoes whatever the user has done to it since the run began.
+    """
+    key, screen = local(name), _screen()
+    screen.drawn.add(key)
+    if key not in screen.shown or key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return _reporting(key, on_change)
+
+
+def bound(choice: str, tie: Callable[..., dict[str, Any]] = widget) -> dict[str, Any]:
     """Arguments that tie a widget to one field of the analysis."""
-    return widget(choice, getattr(analysis(), choice), lambda value: change(**{choice: value}))
+    return tie(choice, getattr(analysis(), choice), lambda value: change(**{choice: value}))
 
 
 def local(name: str) -> str:

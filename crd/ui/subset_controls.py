@@ -70,7 +70,7 @@ def controls(analysis: Analysis) -> None:
             help="Fit a part of the data, such as one group, or females only.",
             select_all=False,
             wrap=True,
-            **state.widget("filters", names, partial(_open, offered)),
+            **state.steady("filters", names, partial(_open, offered)),
         )
     for name in names:
         picker = _categories if offered[name].levels else _range
@@ -79,7 +79,7 @@ def controls(analysis: Analysis) -> None:
         "Or type a condition",
         placeholder="km < 5",
         help="Such as `sender(age) > receiver(age)`. It applies together with the choices above.",
-        **state.widget("condition", now.typed, partial(_type, offered)),
+        **state.steady("condition", now.typed, partial(_type, offered)),
     )
 
 
@@ -93,7 +93,7 @@ def _categories(offered: Mapping[str, Filter], one: Filter, kept: Kept | None) -
         placeholder="All",
         help="The categories to keep.",
         wrap=True,
-        **state.widget(
+        **state.steady(
             key,
             list(kept or (every if len(every) == len(one.levels) else ())),
             lambda levels: _keep(offered, one.label, tuple(levels)),
@@ -115,7 +115,7 @@ def _range(offered: Mapping[str, Filter], one: Filter, kept: Kept | None) -> Non
             step=1.0,
             format="%g",
             placeholder=f"{one.span[at]:g}",
-            **state.widget(
+            **state.steady(
                 f"end_{at}_{hash(one.label)}",
                 None if ends[at] == one.span[at] else ends[at],
                 partial(move, at),

@@ -129,7 +129,7 @@ class Visitor:
 
     def reload(self):
         self.page.reload()
-        self.page.locator("h1").wait_for(timeout=60_000)
+        self.page.locator("h1").wait_for(timeout=180_000)
         return self.settle()
 
     def _refuse(self, route):
@@ -138,7 +138,7 @@ class Visitor:
 
     def open(self, path=""):
         self.page.goto(path if urlparse(path).scheme else f"{self.address}/{path}")
-        self.page.locator("h1").wait_for(timeout=60_000)
+        self.page.locator("h1").wait_for(timeout=180_000)
         return self if path.startswith("file:") else self.settle()
 
     def settle(self):

@@ -5,6 +5,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
+from crd.datasets.catalogue import DATASETS
 from crd.ui.navigation import PAGES
 from tests.browser import driver
 from tests.support import AWKWARD, INPUTS, awkward_tables, example_file
@@ -30,7 +31,7 @@ def test_the_first_screen_follows_the_covariates_and_the_link(visit, with_data):
 
     visitor.choose("Link", "Arc-cotangent")
     assert visitor.table("Coefficients")["Sender game"][:2] == ["−2.17", "0.354"]
-    visitor.sees("Sender game: one unit more goes with more gifts")
+    visitor.sees("One more unit of the sender’s game goes with more gifts")
     visitor.unpick("Pair covariates", "Association")
     table = visitor.table("Coefficients")
     assert "Association" not in table
@@ -98,7 +99,7 @@ def test_a_european_spreadsheet_gives_the_towns_fit_and_no_other_visitor_sees_it
         .upload(0, INPUTS / "european_excel.csv")
         .upload(1, INPUTS / "nodes.csv")
     )
-    visitor.sees("9 nodes, 72 dyads")
+    visitor.sees("72 dyads; 76 visits")
     visitor.click("Analyse this network").unpick("Receiver covariates", "Size").unpick(
         "Pair covariates", "Same region"
     )
@@ -113,7 +114,7 @@ def test_a_european_spreadsheet_gives_the_towns_fit_and_no_other_visitor_sees_it
     other = visit(without_data, visitor.page.url)
     other.sees("Simulated village")
     other.widget("Data set").get_by_role("combobox").click()
-    expect(other.page.get_by_role("option")).to_have_count(5)
+    expect(other.page.get_by_role("option")).to_have_count(len(DATASETS))
     assert "european" not in other.open("data").text
 
     visitor.go("Data").upload(0, INPUTS / "bad_text_count.csv").sees(
@@ -191,16 +192,28 @@ def test_awkward_names_stay_text_on_every_page_and_in_the_report(visit, without_
     assert not report.page.locator(markup).count()
 
 
-def test_the_model_can_be_changed_from_the_keyboard_alone(visit, without_data):
+def test_the_interval_method_is_six_presses_of_tab_away(visit, without_data):
     visitor = visit(without_data)
-    link = visitor.widget("Link").get_by_role("combobox")
-    for _ in range(60):
-        visitor.page.keyboard.press("Tab")
-        if link.evaluate("box => box === document.activeElement"):
-            break
-    visitor.page.keyboard.type("Soft", delay=50)
-    visitor.page.keyboard.press("Enter")
-    assert "link=softplus" in visitor.settle().page.url
+    keyboard = visitor.page.keyboard
+    for _ in range(6):
+        keyboard.press("Tab", delay=30)
+    expect(visitor.widget("Intervals").get_by_role("combobox")).to_be_focused()
+    keyboard.type("Guard", delay=50)
+    keyboard.press("Enter")
+    assert "vcov=guarded" in visitor.settle().page.url
+    keyboard.press("Shift+Tab")
+    expect(visitor.page.get_by_role("button", name="Help for Intervals")).to_be_focused()
+
+
+def test_a_phone_shows_the_whole_analysis_and_the_way_to_the_other_pages(visit, without_data):
+    visitor = visit(without_data, size=(390, 844))
+    expect(visitor.page.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
+    for key in FIGURES:
+        box = visitor.figure(key).bounding_box()
+        assert 0 <= box["x"] < box["x"] + 340 < box["x"] + box["width"] <= 390
+    assert visitor.layout_faults() == []
+    visitor.page.get_by_test_id("stExpandSidebarButton").click()
+    expect(visitor.page.get_by_role("link", name="Network", exact=True)).to_be_in_viewport()
 
 
 def test_the_back_button_returns_to_the_page_before(visit, without_data):
@@ -231,13 +244,15 @@ def test_no_label_is_clipped_or_overlaps_another(visit, with_data, theme, size):
 
 def test_the_address_holds_nothing_of_the_data_set_before(visit, without_data):
     visitor = visit(without_data, "?data=village&link=logistic&colour=pigs")
-    assert visitor.choose("Data set", "Zachary’s karate club").page.url.endswith("/?data=karate")
+    assert visitor.choose("Data set", "Zachary’s karate club").page.url.endswith(
+        "/?data=karate&vcov=guarded"
+    )
 
 
 def test_the_sidebar_shows_the_same_choices_on_every_page(visit, without_data):
     visitor = visit(without_data, "?data=village&link=softplus&vcov=adjusted&level=0.9")
     before = visitor.sidebar()
-    assert {"Softplus", "Adjusted", "90%", "exposure", "Weak kin"} < set(before)
+    assert {"Softplus", "Adjusted", "90%", "Exposure", "Weak kin"} < set(before)
     for page in ("Network", "Diagnostics", "Compare", "Share", "Analysis"):
         assert visitor.go(page).sidebar() == before
     visitor.type("Formula", "gifts ~ sender(game")
@@ -254,13 +269,13 @@ def test_a_new_file_starts_with_no_guess_of_the_one_before(visit, without_data):
     visitor.upload(0, INPUTS / "workbook.xlsx").choose("Sheet with the counts", "Towns").choose(
         "Sheet with the counts", "Visits"
     )
-    for name, outcome in (
-        ("events.csv", "count"),
-        ("wide.csv", "visits"),
-        ("matrix.csv", "count"),
-        ("edges.csv", "visits"),
+    for name, total in (
+        ("events.csv", "56 dyads; total count: 76"),
+        ("wide.csv", "76 visits"),
+        ("matrix.csv", "72 dyads; total count: 76"),
+        ("edges.csv", "76 visits"),
     ):
-        visitor.upload(0, INPUTS / name).sees(f"76 in “{outcome}”")
+        visitor.upload(0, INPUTS / name).sees(total)
 
 
 def test_earlier_uploads_and_pair_covariates_are_not_lost(visit, without_data, tmp_path):

@@ -10,7 +10,7 @@ from tests.support import towns
 
 
 def test_a_field_researcher(visit, without_data, tmp_path):
-    # The days of observation stand before the visits, so they are taken for the counts.
+    # The days of observation stand before the visits, and could be taken for the counts.
     edges = towns().to_edges().rename(columns={"sender": "Giver", "receiver": "Recipient"})
     edges.insert(2, "watched", 20 + edges.index % 7)
     with pd.ExcelWriter(tmp_path / "Field notes.xlsx", engine="openpyxl") as book:
@@ -18,9 +18,8 @@ def test_a_field_researcher(visit, without_data, tmp_path):
         edges.to_excel(book, sheet_name="Visits", index=False, startrow=2)
 
     visitor = visit(without_data).go("Data").upload(0, tmp_path / "Field notes.xlsx")
-    visitor.sees("in “watched”")
-    visitor.choose("Counts", "visits").sees("76 in “visits”")
-    visitor.click("Analyse this network").sees("9 nodes · 72 dyads · 76 visits")
+    visitor.choose("Counts", "visits").sees("72 dyads; 76 visits")
+    visitor.click("Analyse this network").sees("72 dyads · 76 visits")
 
     for picker, term in (("Receiver", "Size"), ("Pair", "Same region"), ("Pair", "Watched")):
         visitor.unpick(f"{picker} covariates", term)
@@ -30,7 +29,7 @@ def test_a_field_researcher(visit, without_data, tmp_path):
     expect(visitor.figure("network_graph")).to_be_visible()
     visitor.unpick("Sender covariates", "Szie").choose("Sender covariates", "Size")
     assert visitor.table("Coefficients")["Km"][:2] == ["−0.551", "0.280"]
-    visitor.sees("Km: one unit more goes with 42% fewer visits")
+    visitor.sees("One more km goes with 42% fewer visits")
 
     visitor.go("Diagnostics").sees(re.compile(r"\d+ checks pass"))
     figure = ElementTree.parse(visitor.go("Share").download("coefficients.svg", tmp_path))
@@ -65,12 +64,12 @@ def test_a_lecturer_with_a_projector_and_no_network(visit, without_data, tmp_pat
     assert adjusted < 15
     visitor.slide("Reciprocity η₂", "End").sees("Impossible.")
 
-    visitor.go("Simulation lab").type("Replicates", "40").type("Designs", "3").sees(
+    visitor.go("Simulation lab").type("Replicates", "40").type("Covariate draws", "3").sees(
         re.compile(r"240 networks; about \d+ seconds")
     )
     visitor.click("Run the study").sees(re.compile("Too narrow[^.]*Independent"))
     expect(visitor.figure("coverage")).to_be_visible()
-    assert len(pd.read_csv(visitor.download("coverage_study.csv", tmp_path))) == 2 * 3 * 4 * 4
+    assert len(pd.read_csv(visitor.download("coverage_study.csv", tmp_path))) == 2 * 3 * 6 * 4
 
 
 def test_a_collaborator(visit, with_data, without_data, tmp_path):

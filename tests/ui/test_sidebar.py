@@ -63,7 +63,9 @@ def test_the_troop_models_are_reached_by_the_pickers():
     put(app, "Pair covariates", plain)
     put(app, "Choose dyads by", ["Sex of both"])
     assert_gives(put(app, "Sex of both", ["f"]), "troops_females")
-    assert put(app, "Choose dyads by", []).where is None
+    assert put(app, "Choose dyads by", ["Troop"]).where is None
+    assert put(app, "Troop", ["Cliff"]).fit().n_dyads == 14 * 13
+    assert_gives(put(app, "Troop", []), "troops_groom")
 
 
 def test_a_range_and_a_typed_condition_apply_together_and_a_slip_loses_neither():
