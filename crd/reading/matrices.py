@@ -85,10 +85,9 @@ def read_matrix(
     table = without_margins(table)
     body, down, across = matrix_parts(table)
     parts = [column for _, column in body.items()]
-    flat = pd.concat(
-        [part.astype("str") for part in parts] if any(map(is_text, parts)) else parts,
-        ignore_index=True,
-    )
+    if any(map(is_text, parts)):
+        parts = [part if is_text(part) else part.astype("str") for part in parts]
+    flat = pd.concat(parts, ignore_index=True)
     if (
         is_text(flat)
         and len(body) == body.shape[1]
@@ -102,7 +101,8 @@ def read_matrix(
         diagonal = np.zeros(len(flat), dtype=bool)
         diagonal[np.arange(len(body)) * len(body) + own] = True
         # The diagonal often holds a mark such as "x", and is never used.
-        flat[diagonal] = [cell if is_number(cell) else "" for cell in flat[diagonal]]
+        if not all(is_number(cell) or cell == "" for cell in flat[diagonal].unique()):
+            flat[diagonal] = [cell if is_number(cell) else "" for cell in flat[diagonal]]
         if fill:
             table, flat = _with_zeros(table, flat, ~diagonal)
     elif is_text(flat) and fill:

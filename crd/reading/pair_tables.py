@@ -72,7 +72,7 @@ def with_other_tables(
             )
         except CrdError as error:
             network = noted(network, f"{table.source} is not used. {error}")
-    if len(unused) > 3:
+    if len(unused) > 2:
         return noted(
             network, f"The tables {listing((each.name for each in unused), 4)} are not used."
         )

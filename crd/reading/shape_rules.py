@@ -76,13 +76,9 @@ def two_mode_matrix(case: Case) -> Reading | None:
 def sightings_by_individual(case: Case) -> Reading | None:
     """A row for each sighting, and a column of 0 and 1 for each individual."""
     table = case.table
-    first = sightings.describing(table)
-    if (
-        first is None
-        or case.options.two_mode
-        or table.two_mode
-        or names.names_both_ends(table.cells)
-    ):
+    if case.options.two_mode or table.two_mode or names.names_both_ends(table.cells):
+        return None
+    if (first := sightings.describing(table)) is None:
         return None
     if first > 1 and case.ends and case.ends.one_mode and case.ends.weight > CLEAR:
         return None

@@ -188,7 +188,9 @@ def _study_controls(draft: Draft) -> Iterator[Control]:
         choices: dict[Any, str] = {False: "None", **{name: name for name in names}, **(more or {})}
         return Control(option, choices | {EACH_SHEET: "Each table is one"} if several else choices)
 
-    yield among("groups", [*draft.node_columns()[1:], *own], {COMPONENTS: "The unconnected parts"})
+    nodes = draft.plan.nodes
+    shared = [name for name in nodes.cells if not nodes.cells[name].is_unique] if nodes else []
+    yield among("groups", [*shared, *own], {COMPONENTS: "The unconnected parts"})
     yield among("layer", own)
     yield among("wave", own)
     if found.wave in own and traits.holds_dates(sheet.table.sample[found.wave]):
