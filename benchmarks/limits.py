@@ -20,6 +20,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 FIELD = Path(__file__).parent.parent / "tests" / "field"
+EXPORTS = FIELD.with_name("exports")
 CAP_BYTES, MOST_MEGABYTES, MOST_START_UPS = 4 * 2**30, 600, 5
 N = 5_001
 
@@ -141,6 +142,7 @@ CASES = {
     "far_cell.ods": Case(
         lambda: ods(ods_row(3) + _EMPTY_ROWS + ods_row(1, 900)), "nearly all empty"
     ),
+    "far_cell.xls": Case((EXPORTS / "far_cell.xls").read_bytes, "nearly all empty"),
     "long_text.parquet": Case(parquet_text, "unpacks to more"),
     "long_text.xlsx": Case(
         lambda: xlsx(

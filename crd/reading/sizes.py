@@ -45,18 +45,18 @@ def check_grid(head: Sequence[Sequence[Any]], n_rows: int, source: str) -> None:
     """`head` holds the first few of the `n_rows` rows, perhaps with titles, labels and totals."""
     width = max(map(len, head), default=0)
     if min(n_rows, width) > limits.MOST_NODES:
-        rows = [row for row in head if len(row) == width][-3:]
-        labels = _are_labels([row[0] for row in rows])
+        full = [row for row in head if len(row) >= width - 1]
+        rows = [row for row in full if len(row) == width][-3:]
+        labels = _are_labels([row[0] for row in rows], full[0])
         margins = min(_margins(row[labels:]) for row in rows)
         check_matrix(n_rows, width - labels - margins, source)
 
 
-def _are_labels(cells: Sequence[Any]) -> bool:
-    """Names, or whole numbers that rise."""
+def _are_labels(cells: Sequence[Any], top_row: Sequence[Any]) -> bool:
+    """Names; or whole numbers, under a row whose cells all differ as a header's do."""
     if not all(is_number(cell) or is_missing(cell) for cell in cells):
         return True
-    numbers = [_number(cell) for cell in cells]
-    return numbers == sorted(set(numbers)) and all(each % 1 == 0 for each in numbers)
+    return len(set(top_row)) == len(top_row) and all(_number(cell) % 1 == 0 for cell in cells)
 
 
 def _margins(row: Sequence[Any]) -> int:

@@ -103,7 +103,15 @@ EXPECTED = {
         (TIES, 6, 30),
     ),
     **dict.fromkeys(
-        ["labelled.sav", "labelled.zsav", "one_labelled_end.dta", "tibble.rds", "xtabs.rds"],
+        [
+            "labelled.sav",
+            "labelled.zsav",
+            "old.xls",
+            "open.ods",
+            "one_labelled_end.dta",
+            "tibble.rds",
+            "xtabs.rds",
+        ],
         (TIES, 5, 20),
     ),
     **dict.fromkeys(["lists.net", "node_list.dl"], (ones(TIES), 6, 30)),

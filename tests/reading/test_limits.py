@@ -69,6 +69,13 @@ def test_labels_and_totals_do_not_count_as_nodes(labels, margins):
         check(limits.MOST_NODES + 1)
 
 
+def test_a_first_column_of_numbers_holds_labels_only_under_a_header():
+    rows = [[first, *["0"] * limits.MOST_NODES] for first in "159"]
+    sizes.check_grid([["", *map(str, range(limits.MOST_NODES))], *rows], 5001, "a.csv")
+    with pytest.raises(crd.CrdError, match="a matrix of 5,001 nodes"):
+        sizes.check_grid(rows, 5001, "a.csv")
+
+
 def test_no_module_swaps_the_warning_filters_that_all_threads_share():
     paths = [ROOT / "app.py", *(ROOT / "crd").rglob("*.py"), *(ROOT / "pages").glob("*.py")]
     users = [

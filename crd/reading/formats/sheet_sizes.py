@@ -30,6 +30,9 @@ _FILLED = re.compile(
     rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,6})([0-9]{1,12})["'][^>]*(?<!/)>(?!</)"""
 )
 _SHARED = re.compile(rb"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>([0-9]{1,9})<""")
+# In an .xls file: where a sheet begins; and a text, a short number or a number, with its place.
+_XLS_SHEET = b"\x09\x08\x10\x00\x00\x06\x10\x00"
+_XLS_CELL = re.compile(rb"(?s)(?:\xfd\0\x0a|\x7e\x02\x0a|\x03\x02\x0e)\0(...\0)")
 _CELL_END = re.compile(rb"</(?:\w+:)?c>")
 
 
@@ -167,6 +170,15 @@ def _check_shared_texts(archive: zipfile.ZipFile, sheets: list[str], name: str) 
     for piece in (piece for sheet in sheets for piece in _pieces(archive, sheet, b"c>")):
         size += int(lengths.take(np.array(_SHARED.findall(piece), dtype=int), mode="clip").sum())
         check_unpacked_size(size * TEXT_COPIES, name)
+
+
+def check_xls(content: bytes, name: str) -> None:
+    """Finds the records of filled cells by their first bytes. A full sheet has bytes for each."""
+    for sheet in content.split(_XLS_SHEET)[1:]:
+        places = np.frombuffer(b"".join(_XLS_CELL.findall(sheet)), "<u2").reshape(-1, 2)
+        n_rows, width = (int(each) + 1 for each in places.max(axis=0, initial=0))
+        if n_rows * width > MOST_UNWRITTEN_CELLS + len(sheet):
+            raise _far_cell(name, n_rows, width)
 
 
 @dataclass

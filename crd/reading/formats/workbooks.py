@@ -11,7 +11,7 @@ from crd.errors import CrdError
 from crd.network.ids import label
 from crd.reading.formats import nodexl
 from crd.reading.formats.file import File, skipping, with_skipped
-from crd.reading.formats.sheet_sizes import check_ods, checked_xlsx
+from crd.reading.formats.sheet_sizes import check_ods, check_xls, checked_xlsx
 from crd.reading.headers import find_header
 from crd.reading.names import names_both_ends
 from crd.reading.options import Options
@@ -59,6 +59,8 @@ def _grids(file: File) -> tuple[list[Table], list[str]]:
             check_ods(archive, file.name)
         else:
             content, notices = checked_xlsx(content, archive, file.name)
+    else:
+        check_xls(content, file.name)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     except PasswordError:
