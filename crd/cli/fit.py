@@ -87,7 +87,10 @@ def fit(
         raise CrdError(f"The level is {level:g}, but must lie between 0 and 1, such as 0.95.")
     files = _named_files(pairs or [])
     if report or save:
-        require_safe_outputs([*files_of(data), nodes, receivers, *files.values()], [report, save])
+        beside = [nodes, receivers, *files.values()]
+        require_safe_outputs(beside, [report, save])
+        # A saved analysis may be saved again under its own name: its data and kept fits stay.
+        require_safe_outputs(files_of(data), [report, None if data.endswith(".crd") else save])
     if report:
         report_ending(report)
     reading = _reading(context.params | {"pairs": files or None, "accept": accept or None})

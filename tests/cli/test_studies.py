@@ -96,7 +96,7 @@ def test_messages_name_flags(python, flags):
         ["fit", "e.csv", "--report=~/e.csv"],
         ["fit", INPUTS / "edges.csv", "--receivers", "~/e.csv", "--save", "e.csv"],
         ["fit", INPUTS / "edges.csv", "--pairs", "km=e.csv", "--save", "~/e.csv"],
-        ["fit", "e.crd", "--save", "./e.crd"],
+        ["fit", "e.crd", "--report", "./e.crd"],
         ["fit", "village", "--save", "e.crd", "--report", "~/e.crd"],
         ["simulate", "--design", "e.crd", "--output", "~/e.crd"],
     ],
@@ -111,6 +111,19 @@ def test_no_output_replaces_an_input_or_another_output(run, tmp_path, monkeypatc
     assert {each.read_bytes() for each in tmp_path.iterdir()} == {
         (INPUTS / "edges.csv").read_bytes()
     }
+
+
+def test_a_saved_analysis_can_be_updated_in_place_as_in_the_first_release(run):
+    shutil.copy(ROOT / "tests" / "sharing" / "version_1.crd", "old.crd")
+    before = crd.sharing.load("old.crd")
+    assert run("fit", "old.crd", "--vcov", "guarded", "--save", "old.crd")[0] == 0
+    after = crd.sharing.load("old.crd")
+    assert (after.vcov, list(after.kept), after.notes) == (
+        "guarded",
+        list(before.kept),
+        before.notes,
+    )
+    assert after.network.to_edges().equals(before.network.to_edges())
 
 
 def test_a_cp1252_console_gets_letters_and_a_plain_fit_loads_no_heavy_library(tmp_path):
