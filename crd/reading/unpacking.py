@@ -59,6 +59,10 @@ def unpacked(content: bytes, name: str) -> bytes:
     return inner
 
 
+def is_tar(content: bytes) -> bool:
+    return content[257:262] == b"ustar"
+
+
 def open_archive(content: bytes, name: str) -> zipfile.ZipFile:
     """A zip archive. Python reads no more of a member than the size that it declares."""
     archive = zipfile.ZipFile(io.BytesIO(content))

@@ -3,30 +3,18 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 from crd.errors import CrdError
 from crd.reading.encodings import READABLE
-from crd.reading.formats import (
-    archives,
-    gml,
-    labelled,
-    matrix_market,
-    pajek,
-    parquet,
-    plain_text,
-    r_data,
-    r_stream,
-    ucinet,
-    workbooks,
-    xml_graphs,
-)
+from crd.reading.formats import r_stream
 from crd.reading.formats.file import File, opening
 from crd.reading.formats.frames import frame_table
 from crd.reading.formats.parquet import parquet_table
 from crd.reading.options import Options
 from crd.reading.table import Table
-from crd.reading.unpacking import check_file_size, open_archive, unpacked
+from crd.reading.unpacking import check_file_size, is_tar, open_archive, unpacked
 
 __all__ = ["FORMATS", "File", "frame_table", "parquet_table", "read_tables"]
 
@@ -40,6 +28,13 @@ class Format:
     label: str
     recognises: Test
     read: Reader
+
+
+def _module(name: str, function: str = "read") -> Reader:
+    """A format's module is imported when a file needs it, which keeps start-up short."""
+    return lambda file, options: getattr(import_module(f"{__name__}.{name}"), function)(
+        file, options
+    )
 
 
 def _begins(pattern: bytes) -> Test:
@@ -72,7 +67,7 @@ def _is_workbook(content: bytes) -> bool:
 
 
 def _is_archive(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"PK\x05\x06")) or archives.is_tar(content)
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06")) or is_tar(content)
 
 
 def _archive(file: File, options: Options) -> list[Table]:
@@ -81,7 +76,7 @@ def _archive(file: File, options: Options) -> list[Table]:
             raise CrdError(f"{member.name} is an archive within an archive. Unpack it first.")
         return read_tables(member, options)
 
-    return archives.read(file, read_member)
+    return import_module(f"{__name__}.archives").read(file, read_member)
 
 
 def _unread(label: str, recognises: Test, way_out: str = f"Save it as {READABLE}.") -> Format:
@@ -93,26 +88,36 @@ def _unread(label: str, recognises: Test, way_out: str = f"Save it as {READABLE}
 
 FORMATS = (
     _unread("a text document", _is_document),
-    Format("a workbook", _is_workbook, workbooks.read),
+    Format("a workbook", _is_workbook, _module("workbooks")),
     _unread("a binary Excel workbook", _zip_with("xl/workbook.bin"), "Save it as .xlsx."),
     _unread("a Gephi project", _zip_with("Project_xml"), "In Gephi, export it as GEXF."),
     Format("an archive", _is_archive, _archive),
-    Format("R data", r_stream.MARK.match, r_data.read),
-    Format("a Stata file", _begins(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01"), labelled.read_stata),
-    Format("an SPSS file", _begins(rb"\$FL[23]"), labelled.read_spss),
-    Format("a Parquet file", _begins(rb"PAR1"), parquet.read),
-    Format("GraphML or GEXF", _says(rb"<(\?xml|graphml|gexf|!--|!DOCTYPE|html)"), xml_graphs.read),
-    Format("Matrix Market", _says(rb"%+\s*MatrixMarket"), matrix_market.read),
+    Format("R data", r_stream.MARK.match, _module("r_data")),
     Format(
-        "Pajek", _says(rb"([%#/].*\s++)*+\*\s*(vertices|network|partition|vector)\b"), pajek.read
+        "a Stata file",
+        _begins(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01"),
+        _module("labelled", "read_stata"),
+    ),
+    Format("an SPSS file", _begins(rb"\$FL[23]"), _module("labelled", "read_spss")),
+    Format("a Parquet file", _begins(rb"PAR1"), _module("parquet")),
+    Format(
+        "GraphML or GEXF", _says(rb"<(\?xml|graphml|gexf|!--|!DOCTYPE|html)"), _module("xml_graphs")
+    ),
+    Format("Matrix Market", _says(rb"%+\s*MatrixMarket"), _module("matrix_market")),
+    Format(
+        "Pajek",
+        _says(rb"([%#/].*\s++)*+\*\s*(vertices|network|partition|vector)\b"),
+        _module("pajek"),
     ),
     Format(
         "UCINET's DL",
         _says(rb"dl[\s,:]+(n[rcm]?\s*[=\s]\s*\d|format\b\s*[=\s]|labels\s*(:|embedded))"),
-        ucinet.read,
+        _module("ucinet"),
     ),
     Format(
-        "GML", _says(rb"""((#.*|(?!graph)\w+[ \t]+("[^"]*"|[\d.]+))\s++)*+graph\s*\["""), gml.read
+        "GML",
+        _says(rb"""((#.*|(?!graph)\w+[ \t]+("[^"]*"|[\d.]+))\s++)*+graph\s*\["""),
+        _module("gml"),
     ),
     _unread(
         "a Python pickle",
@@ -126,7 +131,7 @@ FORMATS = (
     _unread("a VNA graph", _says(rb"\*(node|tie) (data|properties)"), "Export it as DL or Pajek."),
     _unread("JSON", _says(rb"""(\[\s*)?\{\s*"[^"\n]*"\s*:""")),
     _unread("a Graphviz drawing", _says(rb"""(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{""")),
-    Format("text", lambda _: True, plain_text.read),
+    Format("text", lambda _: True, _module("plain_text")),
 )
 
 

@@ -12,16 +12,12 @@ from crd.errors import CrdError, joined
 from crd.reading.formats.file import File, skipping, with_skipped
 from crd.reading.sizes import check_members
 from crd.reading.table import Table
-from crd.reading.unpacking import check_unpacked_size, open_archive, unpacked
+from crd.reading.unpacking import check_unpacked_size, is_tar, open_archive, unpacked
 
 # KONECT's meta.* and ent.* files describe a network, and hold no ties.
 _NOT_DATA = re.compile(
     r"(?i)read_?me|licen[sc]e|codebook|^(meta|ent)\.|\.(html?|md|pdf|docx?|rtf|bib|png|jpe?g|r|py|do)$"
 )
-
-
-def is_tar(content: bytes) -> bool:
-    return content[257:262] == b"ustar"
 
 
 def _part(content: bytes, member: tarfile.TarInfo) -> bytes:
