@@ -14,7 +14,7 @@ from crd.formula import absorbed, subsets
 from crd.formula.attributes import side_names
 from crd.formula.coding import Column, Levels, code, fewest_columns, fill
 from crd.formula.evaluation import Evaluator, Scales
-from crd.formula.exposure import Effort, effort, exposure_values, unused_effort
+from crd.formula.exposure import Effort, effort, exposure_values, logged_twice, unused_effort
 from crd.formula.expressions import Expression, stated_baseline
 from crd.formula.outcome import outcome_counts, require_not_the_outcome
 from crd.formula.parsing import Formula, parse
@@ -106,7 +106,9 @@ def build_design(
     gaps.add(f'"{formula.outcome}" is blank', np.isnan(y))
     factors = _survey(formula, evaluator, gaps, chosen_effort, time)
     keep, missing = gaps.usable()
-    notices += missing + (() if chosen_effort else unused_effort(formula, network))
+    notices += missing + (
+        logged_twice(chosen_effort) if chosen_effort else unused_effort(formula, network)
+    )
     if formula.absorbed:
         useful, silent = absorbed.informative(
             formula.absorbed, network, narrowed(chosen, keep), y[keep]

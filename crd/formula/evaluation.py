@@ -8,6 +8,7 @@ import pandas as pd
 
 from crd.errors import CrdError, suggestion
 from crd.estimation.arrays import Codes, Vector
+from crd.formula import calendar_days
 from crd.formula import values as v
 from crd.formula.attributes import ends_of, node_attribute, reverse_rows
 from crd.formula.expressions import Expression, degree
@@ -213,6 +214,10 @@ class Evaluator:
         if left.is_literal and symbol in ("==", "!="):
             left, others = others[0], [left]
         self._require_quotes(left, others[0])
+        if (
+            dated := calendar_days.compared(symbol, left, others, self.network, self.values)
+        ) is not None:
+            return dated
         if symbol not in (*MEMBERSHIP, "==", "!="):
             first, second = self._in_order(left, others[0], expression)
             return v.unless_blank(COMPARISONS[symbol].apply(first, second), first, second)

@@ -17,7 +17,13 @@ from crd.formula.parsing import Formula
 from crd.formula.syntax import Reader
 from crd.formula.words import Wording
 from crd.network import columns
-from crd.network.record import NetworkRecord, known_for_all, not_a_number, pair_column
+from crd.network.record import (
+    NetworkRecord,
+    find_pair_column,
+    known_for_all,
+    not_a_number,
+    pair_column,
+)
 
 LARGEST_OFFSET = 100
 _TIME_WORDS = frozenset(["hours", "hrs", "hour", "minutes", "mins", "min", "days", "time"])
@@ -82,7 +88,7 @@ def _require_usable(term: Expression, role: str, network: NetworkRecord, outcome
             f"total({term}) for the sum over a dyad's two nodes{sender}."
         )
     for name in (pair_column(network, each) for each in sorted(term.pair_names)):
-        if name == columns.find(outcome, network.pair_columns):
+        if name == find_pair_column(network, outcome):
             raise CrdError(f'"{name}" is the outcome, so it cannot also be the {role}.')
         if network.summed and name in network.listed_only:
             raise CrdError(
@@ -161,6 +167,17 @@ def looks_like_effort(name: str) -> bool:
     words = set(columns.words_of(name)) - {"total", "of", "n"}
     timed = bool(words & _TIME_WORDS and words & _WATCHING_WORDS)
     return timed or words in ({"hours"}, {"hrs"}) or bool(words & {"effort", "focals", "scans"})
+
+
+def logged_twice(chosen: Effort) -> tuple[str, ...]:
+    """A notice for log(t) as the exposure, which is nearly always meant as the offset."""
+    term = chosen.terms[0]
+    if chosen.role != "exposure" or not term.calls("log"):
+        return ()
+    return (
+        f"The exposure is {term}, so counts are taken to grow with that logarithm. For counts in "
+        f"proportion to {term.arguments[0]}, make that the exposure, or {term} the offset.",
+    )
 
 
 def unused_effort(formula: Formula, network: NetworkRecord) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from crd.estimation.arrays import Codes, Vector
 from crd.formula.expressions import Expression
 from crd.formula.values import Rows
 from crd.network import columns
-from crd.network.record import NetworkRecord, counts, pair_column
+from crd.network.record import NetworkRecord, counts, find_pair_column, pair_column
 
 
 def some_rows(network: NetworkRecord, rows: Codes) -> NetworkRecord:
@@ -33,7 +33,7 @@ def outcome_counts(network: NetworkRecord, name: str, rows: Rows) -> Vector:
 
 def tied_to_outcome(network: NetworkRecord, outcome: str) -> dict[str, str]:
     """The pair columns that hold the outcome or a part of it, and how."""
-    outcome = columns.find(outcome, network.pair_columns) or outcome
+    outcome = find_pair_column(network, outcome) or outcome
     found, layers = {outcome: "is the outcome"}, network.layers
     if layers and outcome in layers.names:
         found[layers.total] = f'is the sum of all kinds of tie, and holds the outcome "{outcome}"'
@@ -46,8 +46,8 @@ def outcome_within(expression: Expression, network: NetworkRecord, outcome: str)
     """How the expression reads the outcome, as the start of a sentence; "" if it does not."""
     for name in sorted(expression.pair_names):
         tied = tied_to_outcome(network, outcome)
-        if (column := columns.find(name, network.pair_columns)) in tied:
-            return f'"{column}" {tied[str(column)]}'
+        if (column := find_pair_column(network, name)) in tied:
+            return f'"{columns.find(name, [str(column)]) or name}" {tied[str(column)]}'
     return ""
 
 

@@ -165,7 +165,10 @@ class Reader:
 
     def _literal(self) -> Expression:
         if self.peek().kind == "name":
-            raise CrdError(f"Put the value in quotes: '{self.peek().text}'.")
+            word = self.peek().text
+            also = " In a column of numbers, true and false are 1 and 0."
+            also *= word.lower() in ("true", "false")
+            raise CrdError(f"Put the value in quotes: '{word}'.{also}")
         sign = self.take("-")
         if self.peek().kind not in (("number",) if sign else ("number", "text")):
             raise self.unreadable()

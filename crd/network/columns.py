@@ -210,7 +210,9 @@ def outcome_candidates(table: pd.DataFrame) -> list[Candidate]:
         worded = bool(
             NOT_COUNT_WORDS.intersection(words_of(name))
         ) and not COUNT_NAMES.intersection(words_of(name))
-        unlikely = not named and bool(worded or no_count or (values < 0).mean() > 0.1)
+        unlikely = not named and bool(
+            worded or no_count or (values < 0).mean() > 0.1 or numbers_the_rows(table[name])
+        )
         fractional = bool(np.mean((values >= 0) & (values % 1 == 0)) <= 0.9)
         constant = not named and len(values) > 1 and _is_constant(table[name], values)
         binary = bool(values.max() <= 1)
@@ -238,12 +240,23 @@ def _is_no_count(name: str, column: pd.Series, sample: Vector) -> bool:
     # Dates and timestamps are all huge, and of one size.
     if sample.min() > max(1e7, sample.max() / 2) or are_years(sample):
         return True
-    # A plural, such as gifts, names what is counted, whatever the values.
+    # A plural, such as gifts, may name what is counted, whatever the values.
     if len(column) <= FEW_ROWS or re.search(r"[^siu]s$", name.casefold()):
         return False
-    numbered = bool((np.diff(numbers(column.iloc[:5000])) == 1).mean() > 0.9)
     # A column of zeros or ones says the same as its rows do.
-    return numbered or (sample[0] not in (0, 1) and _is_constant(column, sample))
+    return numbers_the_rows(column) or (sample[0] not in (0, 1) and _is_constant(column, sample))
+
+
+def numbers_the_rows(column: pd.Series) -> bool:
+    """Whether a column runs 1, 2, 3, in any order of the rows."""
+    if len(column) <= FEW_ROWS:
+        return False
+    first = numbers(column.iloc[:5000])
+    if (np.diff(first) == 1).mean() > 0.9:
+        return True
+    return len(np.unique(first)) == len(first) and bool(
+        (np.diff(np.sort(numbers(column))) == 1).all()
+    )
 
 
 def outcome_notice(candidates: list[Candidate], taken: str) -> list[str]:

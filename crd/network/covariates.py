@@ -10,6 +10,7 @@ from crd import limits
 from crd.errors import CrdError, counted, listing, suggestion
 from crd.estimation.arrays import Codes
 from crd.network import columns, vocabulary
+from crd.network.calendar import in_one_column
 from crd.network.conversions import converted
 from crd.network.groups import qualified_end
 from crd.network.listing import End, end_of
@@ -89,6 +90,8 @@ def with_pair_table(
     A table with the wave's column gives each wave its own values.
     """
     table = table.reset_index(drop=True)
+    if network.waves is not None:
+        table = in_one_column(table, network.waves.column)
     wave, group = (
         None if each is None else columns.find(each.column, table)
         for each in (network.waves, network.groups)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+EPOCH = pd.Timestamp("1970-01-01")
 PERIODS = {"day": "Day", "week": "Week", "month": "Month", "quarter": "Quarter", "year": "Year"}
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),

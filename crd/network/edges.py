@@ -12,6 +12,7 @@ from crd.errors import CrdError, choose, counted
 from crd.estimation.arrays import Codes
 from crd.estimation.dyads import require_enough_nodes
 from crd.network import columns, layers, rules
+from crd.network.calendar import with_joined
 from crd.network.completion import complete, with_shared_values
 from crd.network.dates import PERIODS
 from crd.network.groups import group_codes, within_groups
@@ -53,7 +54,7 @@ def from_edges(
 ) -> NetworkRecord:
     """See `Network.from_edges`. With `events`, each row counts 1 whatever its columns hold."""
     choose(ABSENT, absent, "meaning of unlisted pairs called")
-    rows = listed(edges, sender, receiver, source, lines)
+    rows = with_joined(listed(edges, sender, receiver, source, lines), wave)
     answers = _answers(rows, {"groups": groups, "layer": layer, "wave": wave})
     spoken_for = {name for name in answers.values() if name}
     answers |= {"present": present, "two_mode": two_modes(two_mode, receivers)}
@@ -209,6 +210,7 @@ def _with_study_columns(network: NetworkRecord, rows: Listing) -> NetworkRecord:
         codes = group_codes(network).ravel()[slots(network, network.sender)]
         added[groups.column] = pd.Categorical.from_codes(codes, list(groups.labels))
     if (waves := network.waves) is not None:
+        rows = with_joined(rows, waves.column)
         values = wave_values(rows, waves.column, list(waves.labels), waves.period)
         added[waves.column] = values.array.take(waves.of_row)
     return replace(network, columns=network.columns.assign(**added)) if added else network

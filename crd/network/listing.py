@@ -167,18 +167,29 @@ def with_outcome(rows: Listing, outcome: str | None, events: bool, spoken_for: s
         candidates = columns.outcome_candidates(rows.values[free])
         best = next((each for each in candidates if not each.no_count), None)
         if best is not None and not _describes_events(rows, best, spoken_for):
-            notices = columns.outcome_notice(candidates, best.name)
-            if not notices and (best.unlikely or best.constant):
-                notices = [
-                    f'"{best.name}" {columns.GUESSED} the number of rows. The option outcome '
-                    "changes that."
-                ]
-            return replace(rows, outcome=best.name, notices=tuple(notices))
-        if candidates:
-            notices = [f'To add up a column instead, name it: outcome="{candidates[0].name}".']
+            return replace(rows, outcome=best.name, notices=_guessed(rows, best, candidates))
+        if names := [each.name for each in candidates if not vocabulary.names_time(each.name)]:
+            notices = [f'To add up a column instead, name it: outcome="{names[0]}".']
     outcome = outcome or "count"
     counting = f'Each row is taken as one event; their number in a dyad is "{outcome}".'
     return replace(rows, outcome=outcome, events=True, notices=(" ".join([counting, *notices]),))
+
+
+def _guessed(
+    rows: Listing, best: columns.Candidate, candidates: list[columns.Candidate]
+) -> tuple[str, ...]:
+    """The notices on a guessed outcome: its rivals, and why it may be no count at all."""
+    rivals = [each for each in candidates if not vocabulary.names_time(each.name)]
+    notices = columns.outcome_notice(rivals, best.name)
+    if not notices and (best.unlikely or best.constant):
+        notices = [
+            f'"{best.name}" {columns.GUESSED} the number of rows. The option outcome changes that.'
+        ]
+    if best.constant and not best.binary:
+        notices.append(f'"{best.name}" is the same in every row. If it is no count, remove it.')
+    elif best.unnamed and columns.numbers_the_rows(rows.values[best.name]):
+        notices.append(f'"{best.name}" runs like a row number. If it is one, remove it.')
+    return tuple(notices)
 
 
 def _describes_events(rows: Listing, best: columns.Candidate, spoken_for: set[str]) -> bool:
@@ -186,6 +197,8 @@ def _describes_events(rows: Listing, best: columns.Candidate, spoken_for: set[st
     measure = best.fractional or best.unlikely or vocabulary.names_duration(best.name)
     if not (best.unnamed and measure and rows.has_repeats):
         return False
+    if columns.numbers_the_rows(rows.values[best.name]):
+        return True
     telling = [
         name
         for name in rows.values

@@ -11,7 +11,14 @@ from crd.errors import CrdError
 from crd.estimation.arrays import Codes, Mask
 from crd.estimation.dyads import require_enough_nodes
 from crd.estimation.structures import TWO_MODE, one_mode, with_waves
-from crd.network import rules
+from crd.network import rules, vocabulary
+from crd.network.calendar import (
+    in_one_column,
+    joined_name,
+    parts_of,
+    possible_parts,
+    with_joined,
+)
 from crd.network.groups import ids_restart, with_groups, with_qualified_ids
 from crd.network.listing import End, Listing
 from crd.network.nodes import NodeList, node_list, positions
@@ -50,6 +57,9 @@ def placed(
     wave = interview.settle("wave", lambda: panel)
     waves = None
     if wave:
+        rows = with_joined(rows, wave)
+        lists = [each and replace(each, given=in_one_column(each.given, wave)) for each in lists]
+        notices += _pooled_years(rows, wave)
         cut = waves_of(rows, wave, request.period or None)
         present = np.ones((len(cut.labels), 0), dtype=bool)
         of_row = cut.codes.astype(np.int32)
@@ -67,13 +77,28 @@ def placed(
         network = with_rows(network, waves.of_row >= 0) if waves.of_row.min() < 0 else network
         network = _with_attendance(network, stated, request.absent, interview)
     elif panel is not None:
-        network = with_uneven_notice(network, panel.recommended)
+        column = with_joined(rows, panel.recommended).values[panel.recommended]
+        network = with_uneven_notice(network, column)
     if groups := interview.settle("groups", lambda: rules.ties_stay_apart(network, request.absent)):
         network = with_groups(network, groups)
     elif network.sides is None:
         _require_few_nodes(network.n_nodes, interview)
     require_enough_nodes(network.n_nodes)
     return network, over
+
+
+def _pooled_years(rows: Listing, wave: str) -> list[str]:
+    """A notice if a wave such as March gathers the rows of several years."""
+    for longer, *shorter in possible_parts(rows):
+        if shorter == [wave] and vocabulary.is_called(longer, vocabulary.YEARS):
+            # A season may straddle New Year, and still be one stretch of time.
+            spans = rows.given[longer].groupby(rows.given[wave], observed=True).nunique()
+            if spans.min() == rows.given[longer].nunique():
+                return [
+                    f'Each "{wave}" pools the rows of every "{longer}". With '
+                    f'wave="{joined_name([longer, wave])}" they stay apart.'
+                ]
+    return []
 
 
 def _node_lists(
@@ -107,6 +132,10 @@ def _on_nodes(
         )
     except CrdError as error:
         asked = interview.open.get("two_mode") or interview.open.get("groups")
+        if (panel := interview.open.get("wave")) and any(
+            parts_of(panel.recommended, table.given) for table in tables
+        ):
+            asked = asked or panel
         raise (error if asked is None else Unanswered(f"{error} {asked}", asked)) from None
     everyone, sides, structure = rosters[0], None, one_mode(bool(request.directed))
     if len(rosters) == 2:

@@ -86,13 +86,18 @@ def place(network: NetworkRecord, row: int) -> str:
     return f"{where} ({dyad_name(network, row)})" if where else dyad_name(network, row)
 
 
+def find_pair_column(network: NetworkRecord, name: str) -> str | None:
+    """With kinds of tie, "count" is their sum, whatever was summed."""
+    found = columns.find(name, network.pair_columns)
+    if found is None and name == "count" and network.layers is not None:
+        return network.layers.total
+    return found
+
+
 def pair_column(network: NetworkRecord, name: str) -> str:
     """The network's own spelling of a pair column's name."""
-    found = columns.find(name, network.pair_columns)
-    if found is not None:
+    if (found := find_pair_column(network, name)) is not None:
         return found
-    if name == "count" and network.layers is not None:
-        return network.layers.total
     if columns.find(name, network.nodes) is not None:
         terms = (
             "sender({0}), receiver({0})"
@@ -103,6 +108,8 @@ def pair_column(network: NetworkRecord, name: str) -> str:
             f'"{name}" belongs to nodes, not to pairs. In a formula, write {terms.format(name)} '
             f"or same({name})."
         )
+    if name in ("sender", "receiver"):
+        raise CrdError(f'There is no pair column "{name}". For the node itself, write {name}(id).')
     raise CrdError(f'There is no pair column "{name}". {suggestion(name, network.pair_columns)}')
 
 

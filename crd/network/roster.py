@@ -8,7 +8,7 @@ import pandas as pd
 from crd import limits
 from crd.errors import CrdError, listing
 from crd.estimation.arrays import Codes, Mask
-from crd.network import columns
+from crd.network import columns, vocabulary
 from crd.network.conversions import converted
 from crd.network.nodes import NodeList, stands_twice
 from crd.network.rows import crossed, differs, n_distinct
@@ -78,7 +78,10 @@ def roster(nodes: NodeList, waves: Waves | None, times: list[str]) -> Roster:
         return _by_wave(nodes, waves, own)
     if own := time_column(nodes, times):
         return _over_all_times(nodes, own, n_waves)
-    raise stands_twice(nodes.ids[nodes.ids.duplicated()][0], nodes.title)
+    error = stands_twice(nodes.ids[nodes.ids.duplicated()][0], nodes.title)
+    if waves and (own := time_column(nodes, list(filter(vocabulary.names_time, nodes.given)))):
+        raise CrdError(f'{error} If its "{own}" is the wave, name it "{waves.column}".')
+    raise error
 
 
 def _by_wave(nodes: NodeList, waves: Waves, name: str) -> Roster:

@@ -1,6 +1,6 @@
 """When to ask about two modes, waves, kinds of tie, groups and presence, and on what evidence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from crd.errors import counted, joined, listing
 from crd.estimation.arrays import Codes, Mask, Vector
 from crd.network import columns, vocabulary
+from crd.network.calendar import joined_name, possible_parts, with_joined
 from crd.network.groups import (
     COMPONENTS,
     by_wave,
@@ -21,7 +22,7 @@ from crd.network.nodes import NodeList
 from crd.network.questions import Question, question
 from crd.network.record import NetworkRecord
 from crd.network.roster import time_column
-from crd.network.rows import blank_in, crossed, n_distinct, slots
+from crd.network.rows import blank_in, crossed, distinct, n_distinct, slots
 from crd.network.waves import PRESENT, cut, sightings
 
 # A column with more words than this is a list of kinds only if its name says so.
@@ -55,35 +56,54 @@ def nobody_sends_and_receives(rows: Listing) -> Question | None:
 def counts_per_period(
     rows: Listing, lists: list[NodeList | None], apart: list[str]
 ) -> Question | None:
-    """A time column in each of whose values a dyad stands once, for each value of `apart`."""
+    """A time column, or else a few together, in each of whose values a dyad stands once."""
     if not rows.has_repeats:
         return None
     keys = rows.keys(apart)
-    n_series = n_distinct(keys)
-    fitting = []
-    for name in rows.times:
-        codes = rows.codes(name)
-        n_waves = n_distinct(codes + 1)
-        filled = len(keys) / (n_series * n_waves)
-        if rows.is_period(name):
-            panel = not rows.events or filled > FILLED
-        else:
-            panel = not rows.events and filled > FILLED and len(keys) >= 6 * n_waves
-        panel = panel and n_distinct(crossed(keys, codes)) >= 0.99 * len(keys) > n_series
-        in_nodes = any(time_column(each, [name]) for each in lists if each is not None)
-        if name not in apart and codes.min() >= 0 and (in_nodes or panel):
-            fitting.append((n_waves, name))
+    usable = [name for name in rows.times if name not in apart and rows.codes(name).min() >= 0]
+    fitting = [
+        name
+        for name in usable
+        if any(time_column(each, [name]) for each in lists if each is not None)
+        or _once_in_each(rows, keys, [name])
+    ]
+    parts: Sequence[str] = ()
+    if not fitting:
+        tried = (each for each in possible_parts(rows) if set(each) <= set(usable))
+        parts = next((each for each in tried if _once_in_each(rows, keys, each)), ())
+    if parts:
+        fitting, rows = [joined_name(parts)], with_joined(rows, joined_name(parts))
+    elif not fitting and (rows.y == 0).any():
+        # No log lists what did not happen, so these are totals, though some stand twice.
+        fitting = [name for name in usable if rows.is_period(name)]
     if not fitting:
         return None
-    names = [name for _, name in sorted(fitting)]
+    names = sorted(fitting, key=lambda name: (n_distinct(rows.codes(name)), name))
+    shown = [listing(parts)] if parts else [f'"{name}"' for name in names]
     labels = cut(rows.given[names[0]], None).labels
     span = joined(labels) if len(labels) <= 4 else f"{len(labels):,}, {labels[0]} to {labels[-1]}"
     return question(
         "wave",
-        f'The counts are given for each "{names[0]}" ({span}). Are these waves of one network?',
-        *((name, f'A wave for each "{name}"') for name in names),
+        f"The counts are given for each {shown[0]} ({span}). Are these waves of one network?",
+        *((name, f"A wave for each {words}") for name, words in zip(names, shown, strict=True)),
         (False, "One network: add the counts up"),
     )
+
+
+def _once_in_each(rows: Listing, keys: Codes, times: Sequence[str]) -> bool:
+    """Whether these time columns cut the rows of each key as a panel's periods do."""
+    codes = rows.codes(times[0])
+    for name in times[1:]:
+        codes = distinct(crossed(codes, rows.codes(name)))[1]
+    n_series, n_waves = n_distinct(keys), n_distinct(codes)
+    filled = len(keys) / (n_series * n_waves)
+    if len(times) == 1 and rows.is_period(times[0]):
+        panel = not rows.events or filled > FILLED
+    elif all(map(rows.is_period, times)):
+        panel = filled > FILLED or (not rows.events and len(keys) >= 6 * n_waves)
+    else:
+        panel = not rows.events and filled > FILLED and len(keys) >= 6 * n_waves
+    return panel and n_distinct(crossed(keys, codes)) >= 0.99 * len(keys) > n_series
 
 
 def kind_columns(rows: Listing, spoken_for: set[str]) -> list[str]:

@@ -15,6 +15,7 @@ PERIODS = _words(
     "wave year yr season period round phase quarter month week semester term timepoint panel "
     "survey census decade jahr anno"
 )
+YEARS = _words("year yr jahr anno")
 DATES = _words("date datetime timestamp session datum fecha")
 MOMENTS = _words("time day when t")
 ABOUT_MOMENTS = _words("start end of stamp step date event obs observation study id no number")

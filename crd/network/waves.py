@@ -145,10 +145,10 @@ def wave_values(rows: Listing, name: str, labels: list[str], period: str | None)
     return categories
 
 
-def with_uneven_notice(network: NetworkRecord, name: str) -> NetworkRecord:
-    """Totals over the column `name` mislead if some dyads had fewer waves in which to count."""
+def with_uneven_notice(network: NetworkRecord, column: pd.Series) -> NetworkRecord:
+    """Totals over this column mislead if some dyads had fewer waves in which to count."""
     joined = ~blank_in([network.sender, network.receiver]) & (network.sender != network.receiver)
-    wave = pd.Series(pd.factorize(network.columns[name])[0][joined])
+    wave = pd.Series(pd.factorize(column)[0][joined])
     ends = network.sender[joined], network.receiver[joined]
     if lists_zeros(network):
         pair = ends if network.structure.directed else (np.minimum(*ends), np.maximum(*ends))
@@ -160,7 +160,7 @@ def with_uneven_notice(network: NetworkRecord, name: str) -> NetworkRecord:
     return noted(
         network,
         f"{what} were seen for unequal numbers of waves, from {seen.min()} to {seen.max()}, so "
-        f'their totals are not comparable. With wave="{name}" the waves stay apart.',
+        f'their totals are not comparable. With wave="{column.name}" the waves stay apart.',
     )
 
 
@@ -184,7 +184,7 @@ def with_presence(network: NetworkRecord, present: Mask) -> NetworkRecord:
     return noted(
         network,
         f"Absent from some waves, with no dyads there: {counted(len(absent), 'node')} "
-        f"({listing(absent, 3)}).",
+        f"({listing(absent.unique(), 3)}).",
     )
 
 

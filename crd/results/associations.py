@@ -121,6 +121,8 @@ class Reader:
             level = moves[0][2]
             name = self.wording.labels.own(f"{factor}[{level}]") or name
         if not (self._clear(p, rows) or any(each.clear for each in effects)):
+            # It may still be clear at some value of a factor that it is crossed with.
+            name += " on average" * bool(self._averaged(factor) and not over_waves)
             return Association(name, p, over_waves=over_waves)
         if len(moves) > 1 or (over_waves and factor in self.contrasts.design.levels):
             subject, text = self._categories(factor, effects, p, self._clear(p, rows))

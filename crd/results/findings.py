@@ -17,6 +17,7 @@ from crd.results.associations import Association, Reader
 from crd.results.contrasts import Contrasts
 from crd.results.inference import eta_correlations
 from crd.results.record import ResultRecord, design_of, with_method
+from crd.results.summary import eta_labels
 from crd.words.formatting import number, p_phrase, percent
 from crd.words.names import capitalised
 from crd.words.outcomes import Outcome, outcome_words
@@ -134,13 +135,12 @@ def _dependence(result: ResultRecord) -> Iterator[Finding]:
         text = f"little or none is estimated, but {excess}"
     else:
         name = correlations.abs().idxmax()
+        effect = eta_labels(result)[name].removesuffix(KINDS[name].symbol).strip().lower()
         lead = "the largest estimate is " if len(correlations) > 1 else ""
         rough = ", rough because η had to be corrected" * bool(
             eta.shorth_k or eta.correction > 1e-12
         )
-        text = (
-            f"{lead}{KINDS[name].label.lower()} (correlation {number(correlations[name])}{rough})."
-        )
+        text = f"{lead}{effect} (correlation {number(correlations[name])}{rough})."
     if METHODS[result.vcov].allows_for_dependence:
         plain = with_method(result, "poisson").covariance.errors
         ratio = np.median(result.covariance.errors / plain)

@@ -221,3 +221,55 @@ def test_a_covariate_named_after_time_does_not_excuse_a_repeated_pair(name):
     rows = pd.concat([complete(IDS, **{name: 1.5}), complete("ab", **{name: 2.5})])
     with pytest.raises(crd.CrdError, match=f'twice with different "{name}"'):
         Network.from_edges(rows)
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["3/4/2024", "5/4/2024"],
+        ["2024-01-01", "2024-05-05"],
+        ["12%", "5%"],
+        ["1:30:00", "0:20:00"],
+        ["1 day", "3 days"],
+        [f"{k}km" for k in range(20)],
+    ],
+)
+def test_a_few_amounts_or_dates_as_text_are_not_silently_categories(texts):
+    assert "a category" in said(random_network(z=np.resize(texts, 132)))
+
+
+def test_the_names_of_classes_get_no_notice():
+    assert "a category" not in said(random_network(z=np.resize(["1a", "2a", "3a"], 132)))
+
+
+def test_a_plural_that_numbers_the_rows_is_not_silently_the_outcome():
+    numbers = np.random.default_rng(0).permutation(300)
+    assert Network.from_edges(log().assign(records=numbers)).outcome == "count"
+    rows = complete(IDS).rename(columns={"n": "seen"})
+    rows.insert(2, "records", np.arange(56))
+    assert Network.from_edges(rows).outcome == "seen"
+    assert "like a row number" in said(Network.from_edges(rows.drop(columns="seen")))
+    assert "the same in every row" in said(Network.from_edges(log(observers=[2])))
+
+
+@pytest.mark.parametrize(
+    ("formula", "options"),
+    [
+        ("groom ~ count", {}),
+        ("groom ~ reverse(count)", {}),
+        ("groom ~ 1", {"where": "count > 9"}),
+        ("count ~ groom", {}),
+        ("count ~ 1", {"exposure": "minutes"}),
+    ],
+)
+def test_count_holds_the_outcome_when_minutes_are_summed(formula, options):
+    rows = log(behaviour=["groom", "chase"], minutes=[1, 2, 5])
+    network = Network.from_edges(rows, layer="behaviour", outcome="minutes")
+    with pytest.raises(crd.CrdError, match="the outcome"):
+        crd.fit(formula, network, **options)
+
+
+def test_a_logarithm_as_the_exposure_gets_a_notice():
+    network = Network.from_edges(complete(IDS, t=2.5 + np.arange(56) % 3))
+    assert "log(t) the offset" in said(crd.fit("n ~ 1", network, exposure="log(t)"))
+    assert "the offset" not in said(crd.fit("n ~ 1", network, offset="log(t)"))
