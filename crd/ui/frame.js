@@ -47,3 +47,12 @@ if (!window.crdTab) {
   };
   window.addEventListener("keydown", window.crdTab, true);
 }
+
+// On a phone the pages are listed in the sidebar, which would stay open over the one just chosen.
+if (!window.crdMenu) {
+  window.crdMenu = ({ target }) => {
+    if (!target.closest?.("[data-testid=stSidebar] nav a")) return;
+    setTimeout(() => document.querySelector("[data-testid=stSidebarCollapseButton] button")?.click());
+  };
+  window.addEventListener("click", window.crdMenu, true);
+}

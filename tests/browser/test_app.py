@@ -213,7 +213,9 @@ def test_a_phone_shows_the_whole_analysis_and_the_way_to_the_other_pages(visit, 
         assert 0 <= box["x"] < box["x"] + 340 < box["x"] + box["width"] <= 390
     assert visitor.layout_faults() == []
     visitor.page.get_by_test_id("stExpandSidebarButton").click()
-    expect(visitor.page.get_by_role("link", name="Network", exact=True)).to_be_in_viewport()
+    visitor.page.get_by_role("link", name="Network", exact=True).click()
+    visitor.sees("Every count")
+    expect(visitor.page.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
 
 
 def test_the_back_button_returns_to_the_page_before(visit, without_data):
