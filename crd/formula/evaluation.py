@@ -233,6 +233,8 @@ class Evaluator:
             at = v.positions(found, list({self._level(each, left, found) for each in others}))
             return v.unless_blank(at >= 0, at)
         if others[0].is_literal:
+            if "where" in self.scope:
+                v.require_one_spelling(left, self.values(left, as_is=True), others)
             return v.unless_blank(np.isin(found, [float(each.text) for each in others]), found)
         other = self._one_column(others[0], user)
         if isinstance(found, pd.Categorical) or isinstance(other, pd.Categorical):

@@ -7,7 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from crd.errors import CrdError, listing
 from crd.estimation.arrays import Codes, Mask, Vector
+from crd.formula.expressions import Expression
 from crd.network.ids import label
 
 # Numbers, categories, or a polynomial with a column for each degree.
@@ -53,6 +55,21 @@ def positions(values: pd.Categorical, order: Sequence[str]) -> Vector:
 
 def unless_blank(truth: Any, *operands: Vector) -> Vector:
     return np.where(reduce(np.logical_or, map(np.isnan, operands)), np.nan, truth)
+
+
+def require_one_spelling(column: Expression, written: Values, numbers: list[Expression]) -> None:
+    """As numbers, the codes 1.1 and 1.10 would both be picked."""
+    if not isinstance(written, pd.Categorical):
+        return
+    texts = written.categories
+    for each in numbers:
+        alike = texts[pd.to_numeric(texts, errors="coerce") == float(each.text)]
+        if len(alike) > 1:
+            raise CrdError(
+                f'"{column}" holds {listing(alike)}, which are one number but may be different '
+                f"codes. Put those that you mean in quotes, as in {column} in ('{alike[0]}', "
+                f"'{alike[1]}')."
+            )
 
 
 def logic(word: str, parts: list[Vector]) -> Vector:

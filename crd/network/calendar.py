@@ -7,6 +7,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pandas as pd
 
+from crd.estimation.arrays import Codes
 from crd.network import columns, vocabulary
 from crd.network.listing import Listing
 from crd.network.rows import crossed, distinct
@@ -50,7 +51,7 @@ def parts_of(name: str, table: pd.DataFrame) -> tuple[str, ...]:
 def joined_column(table: pd.DataFrame, parts: Sequence[str]) -> pd.Series:
     """Categories such as 2024-03, in the order of time. A blank in any part leaves a blank."""
     cuts = [cut(table[name], None) for name in parts]
-    keys = np.zeros(len(table), dtype=np.intp)
+    keys: Codes = np.zeros(len(table), dtype=np.intp)
     for each in cuts:
         keys = distinct(crossed(keys, each.codes))[1]
     known = np.all([each.codes >= 0 for each in cuts], axis=0)

@@ -22,6 +22,7 @@ from crd.network.questions import Interview
 from crd.network.record import NetworkRecord
 from crd.network.repeats import Summing, merge_repeats
 from crd.network.rows import blank_in, noted, reverse_rows, slots, with_rows
+from crd.network.silences import with_silences_noted
 from crd.network.waves import PRESENT, wave_values, without_the_absent
 
 ABSENT = {"zero": "Zero: nothing passed", "missing": "Missing: not observed"}
@@ -79,7 +80,7 @@ def from_edges(
     if "two_mode" not in interview.open:
         network = _with_direction_notice(network)
     network = complete(network, absent)
-    network = with_shared_values(layers.with_zeros(network))
+    network = with_silences_noted(with_shared_values(layers.with_zeros(network)))
     converted = rows.converted.notices_for(network.columns)
     return replace(
         _with_study_columns(network, rows),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from crd.errors import CrdError, suggestion
+from crd.errors import CrdError, listing, suggestion
 from crd.estimation.arrays import Codes, Mask, Vector
 from crd.estimation.structures import Structure
 from crd.network import columns
@@ -107,6 +107,11 @@ def pair_column(network: NetworkRecord, name: str) -> str:
         raise CrdError(
             f'"{name}" belongs to nodes, not to pairs. In a formula, write {terms.format(name)} '
             f"or same({name})."
+        )
+    if (layers := network.layers) and columns.find(name, [layers.column]):
+        raise CrdError(
+            f'Each "{layers.column}" is a column of its own: {listing(layers.names)}. Put one '
+            'left of "~" to fit it.'
         )
     if name in ("sender", "receiver"):
         raise CrdError(f'There is no pair column "{name}". For the node itself, write {name}(id).')

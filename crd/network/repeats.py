@@ -17,9 +17,12 @@ from crd.network.rows import (
     rows_with,
     with_rows,
 )
+from crd.network.silences import block_names, blocks
 
 # If this share of the non-zero counts equal their reverse, an undirected list is a mirror image.
 MIRRORED = 0.6
+# So many counts of one wave, group or kind do not all equal their reverse by chance.
+FEWEST_MIRRORED = 10
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,8 @@ def merge_repeats(network: NetworkRecord, summing: Summing) -> NetworkRecord:
         return folded
     mirror = None if summing.events else _mirror_image(network, summing)
     if mirror is None:
+        if not summing.events and (once := _without_mirrored_parts(network, folded, summing)):
+            return merge_repeats(once, replace(summing, has_repeats=False))
         return _merged(folded, summing, " (in either direction)")
     first, _, varying = _dyads(folded, summing)
     folded = replace(folded, columns=folded.columns.assign(**{network.outcome: mirror}))
@@ -113,9 +118,41 @@ def _merged(network: NetworkRecord, summing: Summing, how: str = "") -> NetworkR
     )
     if summing.events:
         return merged
-    repeated = counted(int(np.count_nonzero(np.bincount(of_row) > 1)), "pair")
+    repeated = counted(
+        n_distinct(crossed(merged.sender, merged.receiver)[np.bincount(of_row) > 1]), "pair"
+    )
     notice = f'{repeated} stood in more than one row{how}; their "{network.outcome}" were summed.'
     return noted(merged, notice + f" The rows are added up over {listing(over)}." * bool(over))
+
+
+def _without_mirrored_parts(
+    network: NetworkRecord, folded: NetworkRecord, summing: Summing
+) -> NetworkRecord | None:
+    """One wave, group or kind may be listed both ways though the rest are not. None if none is."""
+    if not (network.waves or network.groups or summing.layer):
+        return None
+    y, part = counts(network), blocks(network)
+    if summing.layer:
+        part = crossed(part, network.columns[summing.layer].cat.codes.to_numpy())
+    first, part = distinct(part)
+    reverse = rows_with(summing.cells(network), summing.cells(network, reverse=True))
+    same = y == np.append(y, np.nan)[reverse]
+    n_same, n_other = (np.bincount(part, (y > 0) & each) for each in (same, ~same))
+    mirrored = (n_same >= FEWEST_MIRRORED) & (n_other == 0)
+    copies = mirrored[part] & same & (network.sender > network.receiver)
+    if not copies.any():
+        return None
+    row = int(first[mirrored][0])
+    where = [*block_names(network, blocks(network)[[row]])]
+    where += (
+        [f"{summing.layer} {network.columns[summing.layer].iloc[row]}"] if summing.layer else []
+    )
+    more = f" (and {mirrored.sum() - 1:,} more)" * bool(mirrored.sum() > 1)
+    return noted(
+        with_rows(without_varying(network, _dyads(folded, summing)[2]), ~copies),
+        f"In {', '.join(filter(None, where))}{more}, pairs are listed both ways with the same "
+        "count, and each is used once.",
+    )
 
 
 def _mirror_image(network: NetworkRecord, summing: Summing) -> Vector | None:

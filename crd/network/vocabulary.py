@@ -29,10 +29,11 @@ GROUPS = _words(
     "net clan pod nest pen tank cage"
 )
 PLACES = _words("site region country district town city department ward farm island plot")
-# These say how or where something was seen, and not what it was.
+# These say how, where or by whom something was seen or done, and not what it was.
 CIRCUMSTANCES = _words(
     "observer recorder coder observed location place site habitat area zone room weather note "
-    "notes comment comments remark remarks source file sheet method sex age focal weekday context"
+    "notes comment comments remark remarks source file sheet method sex age focal weekday context "
+    "rank gender status role carrier user"
 )
 ENDS = _words(
     "sender receiver source target from to ego alter src dst dest i j u v a b x y edge column "

@@ -46,7 +46,17 @@ def cut(given: pd.Series, period: str | None) -> Cut:
         given.cat.ordered or texts != sorted(texts)
     )
     order = np.arange(len(texts)) if deliberate else _time_order(texts)
-    return Cut(np.append(np.argsort(order), -1)[codes], [texts[at] for at in order])
+    labels = [texts[at] for at in order]
+    doubt = (
+        f'The dates in "{given.name}" can be read in more than one order, and are taken as '
+        f"{listing(labels, 4)}. Write them as 2024-01-31 to settle it."
+    )
+    unsure = not deliberate and len(_orders_as_dates(texts)) > 1
+    return Cut(np.append(np.argsort(order), -1)[codes], labels, (doubt,) * unsure)
+
+
+def _orders_as_dates(texts: list[str]) -> set[tuple[int, ...]]:
+    return {tuple(np.argsort(days.to_numpy(), kind="stable")) for days in dates.readings(texts)}
 
 
 def _time_order(texts: list[str]) -> Codes:
@@ -54,10 +64,8 @@ def _time_order(texts: list[str]) -> Codes:
         return np.argsort(np.array(texts, dtype=float), kind="stable")
     if sequence := vocabulary.sequence_of(texts):
         return np.argsort([sequence.index(columns.name_key(text)) for text in texts])
-    orders = [np.argsort(days.to_numpy(), kind="stable") for days in dates.readings(texts)]
-    if orders and all(np.array_equal(order, orders[0]) for order in orders):
-        return orders[0]
-    return ids.natural_order(texts)
+    orders = _orders_as_dates(texts)
+    return np.array(orders.pop()) if len(orders) == 1 else ids.natural_order(texts)
 
 
 def _days(name: str, texts: list[str], period: str) -> tuple[pd.DatetimeIndex, list[str]]:

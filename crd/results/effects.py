@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from crd.errors import CrdError, suggestion
+from crd.arguments import require_type
+from crd.errors import CrdError, listing, suggestion
 from crd.estimation.arrays import Codes, Matrix, Vector
 from crd.estimation.covariances import quantile
 from crd.formula.design import Design
+from crd.formula.expressions import term_text
 from crd.network.study import Waves
+from crd.results.inference import spelled_as
 from crd.results.record import ResultRecord, design_of, with_method
 
 ROLE_KINDS = {"sender": "same_sender", "receiver": "same_receiver", "node": "shared_node"}
@@ -83,10 +86,12 @@ def _is_wave(names: set[str], waves: Waves) -> bool:
 
 
 def effects_by_wave(result: ResultRecord, term: str, alpha: float) -> pd.DataFrame:
+    require_type(term, str, 'the name of one term, such as "log(km)"')
     design = design_of(result, "Effects by wave")
     waves, stems = design.network.waves, wave_stems(design)
     if waves is None:
         raise CrdError("This network has no waves. Load it with the option wave.")
+    term = _stem_called(term, design, stems)
     if term not in stems:
         hint = f" {suggestion(term, stems)}" if stems else ""
         raise CrdError(
@@ -110,6 +115,26 @@ def effects_by_wave(result: ResultRecord, term: str, alpha: float) -> pd.DataFra
             "upper": estimate + reach,
         }
     )
+
+
+def _stem_called(term: str, design: Design, stems: dict[str, list[int]]) -> str:
+    """The coefficient that a term means, however it is spelled, if it has only one."""
+    assert design.network.waves is not None
+    owners: dict[str, list[str]] = {}
+    for name, (at, *_) in stems.items():
+        own = (
+            each
+            for each in design.columns[at].term
+            if not _is_wave(each.names, design.network.waves)
+        )
+        owners.setdefault(term_text(tuple(own)), []).append(name)
+    try:
+        first, *others = [term] if term in stems else owners[spelled_as(term, owners)]
+    except CrdError:
+        return term
+    if others:
+        raise CrdError(f'"{term}" has several coefficients. Name one: {listing([first, *others])}.')
+    return first
 
 
 def _shares(design: Design, members: list[int], term: str, block: Matrix) -> Vector:

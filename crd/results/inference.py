@@ -64,14 +64,14 @@ def wald_test(result: ResultRecord, terms: str | Sequence[str]) -> pd.Series:
     members = {name: [at] for at, name in enumerate(result.terms)}
     for at, column in enumerate(result.design.columns if result.design else ()):
         members.setdefault(term_text(column.term) or column.name, []).append(at)
-    names = [terms] if isinstance(terms, str) else list(terms)
-    chosen = sorted({at for name in names for at in members[_spelled_as(name, members)]})
+    names = list(terms) if pd.api.types.is_list_like(terms) else [str(terms)]
+    chosen = sorted({at for name in names for at in members[spelled_as(name, members)]})
     if not chosen:
         raise CrdError("Name at least one term to test.")
     return wald_contrasts(result, np.eye(len(result.terms))[chosen])
 
 
-def _spelled_as(name: str, known: Collection[str]) -> str:
+def spelled_as(name: str, known: Collection[str]) -> str:
     """The model's own spelling of a term, whose factors may stand in another order."""
 
     def factors(text: str) -> list[frozenset[Expression]]:

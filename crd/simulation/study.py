@@ -162,6 +162,7 @@ def plan(
     quantile(alpha, None)
     whole_number(seed, "The seed", 0, 2**32 - 1)
     whole_number(replicates, "The number of replicates", 1, 1_000_000)
+    methods = [methods] if isinstance(methods, str) else methods
     for method in methods:
         choose(STUDY_METHODS, method, "interval method")
     if isinstance(design, str) and design in WORLDS:

@@ -88,3 +88,22 @@ def test_dates_are_not_compared_with_a_year():
     network = Network.from_edges(complete(IDS, met=pd.to_datetime(DAYS)))
     with pytest.raises(crd.CrdError, match="met >= '2024-01-01'"):
         crd.fit("n ~ 1", network, where="met >= 2024")
+
+
+def test_waves_whose_order_is_in_doubt_say_so():
+    def network(*days):
+        return Network.from_edges(pd.concat(complete(IDS, day=day) for day in days), wave="day")
+
+    assert "more than one order" in said(network("01/02/2024", "02/01/2024"))
+    assert "order" not in said(network("01/02/2024", "02/02/2024"))
+
+
+def test_an_effect_by_wave_is_found_by_its_term():
+    rows = panel().assign(k=np.resize([*"aab"], 120), z=np.arange(120) % 7)
+    result = crd.fit("n ~ (k + I(z^2)) * C(year)", Network.from_edges(rows, wave="year_month"))
+    with pytest.raises(crd.CrdError, match="does not cross"):
+        result.effects_by_wave("k")
+    network = Network.from_edges(rows.query("month == 9"), wave="year")
+    result = crd.fit("n ~ (k + I(z^2)) * C(year)", network)
+    for term, name in {"k": "k[b]", "I(z^2)": "I(z ** 2)"}.items():
+        assert result.effects_by_wave(term)["estimate"][0] == pytest.approx(result.params[name])

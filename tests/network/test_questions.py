@@ -273,3 +273,38 @@ def test_a_logarithm_as_the_exposure_gets_a_notice():
     network = Network.from_edges(complete(IDS, t=2.5 + np.arange(56) % 3))
     assert "log(t) the offset" in said(crd.fit("n ~ 1", network, exposure="log(t)"))
     assert "the offset" not in said(crd.fit("n ~ 1", network, offset="log(t)"))
+
+
+def test_a_number_does_not_pick_two_codes():
+    network = random_network(z=np.resize(["1.1", "1.10", "2"], 132))
+    with pytest.raises(crd.CrdError, match="different codes"):
+        crd.fit("y ~ 1", network, where="z == 1.10")
+    assert [crd.fit("y ~ 1", network, where=f"z == {z}").n_dyads for z in ("'1.10'", 2)] == [44, 44]
+
+
+def test_a_repeated_pair_is_counted_once_whatever_its_kinds():
+    rows = pd.concat([complete(IDS, kind=kind) for kind in ("groom", "chase")] * 2)
+    assert "56 pairs stood in more" in said(Network.from_edges(rows, layer="kind"))
+
+
+@pytest.mark.parametrize("option", ["wave", "layer"])
+def test_one_part_of_an_undirected_study_may_be_listed_both_ways(option):
+    once = pd.concat(complete(IDS, k, part=f"p{k}") for k in range(5)).query("sender < receiver")
+    back = once.query("part == 'p1'").rename(columns={"sender": "receiver", "receiver": "sender"})
+    options = {"directed": False, option: "part"}
+    network = Network.from_edges(pd.concat([once, back]), **options)
+    assert network.to_edges().equals(Network.from_edges(once, **options).to_edges())
+    assert "In part p1, pairs are listed both ways" in said(network)
+
+
+def test_a_kind_that_a_whole_wave_lacks_gets_a_notice():
+    rows = log(behaviour=["groom", "chase"], year=[2020, 2021])
+    options = {"layer": "behaviour", "wave": "year"}
+    assert "There is no" not in said(Network.from_edges(rows, **options))
+    rows = rows.query("behaviour == 'groom' or year == 2021")
+    assert 'There is no "chase" in year 2020.' in said(Network.from_edges(rows, **options))
+
+
+@pytest.mark.parametrize("name", ["rank", "gender", "carrier"])
+def test_a_trait_of_whoever_moved_is_no_kind_of_tie(name):
+    assert asked(Network.from_edges(log(**{name: ["one", "two", "three"]}))) == {}
