@@ -105,6 +105,25 @@ def table(rows: pd.DataFrame, name: str, under: str = "") -> None:
     )
 
 
+class _Converted(go.Figure):
+    """A figure as Streamlit needs it. Converting the graph again took a fifth of every run."""
+
+    def __init__(self, source: go.Figure) -> None:
+        # Plotly takes any ordinary assignment for a property of the figure.
+        object.__setattr__(self, "source", source)
+        object.__setattr__(self, "converted", source.to_dict())
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.converted
+
+
+def _converted(drawn: go.Figure, key: str) -> _Converted:
+    last = st.session_state.setdefault("figures", {})
+    if key not in last or last[key].source is not drawn:
+        last[key] = _Converted(drawn)
+    return last[key]
+
+
 def figure(
     drawn: go.Figure, name: str, numbers: Callable[[], pd.DataFrame] | None = None, under: str = ""
 ) -> None:
@@ -116,7 +135,7 @@ def figure(
         "modeBarButtons": [tools],
         "toImageButtonOptions": {"format": "svg", "filename": key},
     }
-    st.plotly_chart(drawn, theme=None, key=key, config=config, alt=name)
+    st.plotly_chart(_converted(drawn, key), theme=None, key=key, config=config, alt=name)
     if under:
         caption(under)
     if numbers:
