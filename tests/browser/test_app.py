@@ -104,6 +104,7 @@ def test_a_european_spreadsheet_gives_the_towns_fit_and_no_other_visitor_sees_it
         "Pair covariates", "Same region"
     )
     visitor.unpick("Sender covariates", "Size").choose("Sender covariates", "Size")
+    visitor.choose("Intervals", "Exchangeable")
     towns = {
         "Intercept": ["0.763", "0.695"],
         "Sender size": ["0.0640", "0.189"],

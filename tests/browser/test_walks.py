@@ -10,7 +10,7 @@ from tests.support import towns
 
 
 def test_a_field_researcher(visit, without_data, tmp_path):
-    # The days of observation stand before the visits, and could be taken for the counts.
+    # The days of observation stand before the visits, and must not be taken for the counts.
     edges = towns().to_edges().rename(columns={"sender": "Giver", "receiver": "Recipient"})
     edges.insert(2, "watched", 20 + edges.index % 7)
     with pd.ExcelWriter(tmp_path / "Field notes.xlsx", engine="openpyxl") as book:
@@ -18,8 +18,8 @@ def test_a_field_researcher(visit, without_data, tmp_path):
         edges.to_excel(book, sheet_name="Visits", index=False, startrow=2)
 
     visitor = visit(without_data).go("Data").upload(0, tmp_path / "Field notes.xlsx")
-    visitor.choose("Counts", "visits").sees("72 dyads; 76 visits")
-    visitor.click("Analyse this network").sees("72 dyads · 76 visits")
+    visitor.sees("9 towns; 72 dyads; 76 visits")
+    visitor.click("Analyse this network").sees("9 towns · 72 dyads · 76 visits")
 
     for picker, term in (("Receiver", "Size"), ("Pair", "Same region"), ("Pair", "Watched")):
         visitor.unpick(f"{picker} covariates", term)
@@ -28,6 +28,8 @@ def test_a_field_researcher(visit, without_data, tmp_path):
     )
     expect(visitor.figure("network_graph")).to_be_visible()
     visitor.unpick("Sender covariates", "Szie").choose("Sender covariates", "Size")
+    assert "Guarded" in visitor.sidebar()
+    visitor.choose("Intervals", "Exchangeable")
     assert visitor.table("Coefficients")["Km"][:2] == ["−0.551", "0.280"]
     visitor.sees("One more km goes with 42% fewer visits")
 
