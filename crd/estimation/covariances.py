@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Real
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
@@ -69,8 +70,10 @@ def _quadratic_in_basis(working: Matrix, basis: Matrix, contrasts: Matrix) -> Ve
 
 def quantile(alpha: float, df: float | None) -> float:
     """How many standard errors a two-sided interval reaches to each side."""
-    if not 0 < alpha < 1:
-        raise CrdError(f"alpha is {alpha}, but must lie between 0 and 1: 0.05 gives 95% intervals.")
+    if not (isinstance(alpha, Real) and 0 < alpha < 1):
+        raise CrdError(
+            f"alpha is {alpha!r}, but must lie between 0 and 1: 0.05 gives 95% intervals."
+        )
     return -float(ndtri(alpha / 2) if df is None else stdtrit(df, alpha / 2))
 
 

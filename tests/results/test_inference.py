@@ -124,3 +124,9 @@ def test_a_guarded_prediction_bounds_its_own_contrast(network):
 def test_a_term_is_tested_whatever_the_order_of_its_factors(network):
     result = crd.fit("y ~ x * sender(g)", network)
     close(result.wald_test("sender(g):x"), result.wald_test("x:sender(g)"))
+
+
+@pytest.mark.parametrize("alpha", [None, "0.05", 95])
+def test_a_level_that_is_no_share_is_refused(village_fit, alpha):
+    with pytest.raises(crd.CrdError, match="between 0 and 1"):
+        village_fit.conf_int(alpha)
