@@ -333,6 +333,11 @@ def test_a_pandas_pivot_in_parquet(values, numbers):
     assert ties_of(read("pivot.parquet", pivot.to_parquet())) == renamed(TIES, map(str, ids))
 
 
+def test_parquet_text_that_is_stored_as_changes():
+    content = EDGES.to_parquet(use_dictionary=False, column_encoding={"sender": "DELTA_BYTE_ARRAY"})
+    assert ties_of(read("a.parquet", content)) == TIES
+
+
 def stata(frame, version=118, **labels):
     stream = io.BytesIO()
     frame.to_stata(stream, write_index=False, value_labels=labels, version=version)

@@ -2,6 +2,7 @@
 
 import ast
 import io
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -48,26 +49,26 @@ def _check_text(file: File, stored: Any, names: list[str]) -> None:
     """A text that is stored once may stand in millions of rows. This pass keeps nothing."""
     from pyarrow import parquet
 
-    facts, flat = stored.metadata, set(names)
-    leaves = {at: each for at, each in enumerate(stored.schema) if each.path in flat}
-    size = facts.num_rows * sum(each.length for each in leaves.values())
+    flat = set(names)
+    leaves = [each for each in stored.schema if each.path in flat]
+    size = stored.metadata.num_rows * sum(each.length for each in leaves)
     check_unpacked_size(size, file.name)
-    texts = {at: each.path for at, each in leaves.items() if each.physical_type == "BYTE_ARRAY"}
-    # Arrow cannot give codes for texts that are stored as changes to the one before.
-    changes = {at for at in texts if any("DELTA" in each for each in _encodings(facts, at))}
-    coded = parquet.ParquetFile(
-        io.BytesIO(file.content),
-        read_dictionary=[name for at, name in texts.items() if at not in changes],
-    )
-    for at, name in texts.items():
-        for batch in coded.iter_batches(256 if at in changes else 2**16, columns=[name]):
-            size += _text_size(batch.column(0))
-            check_unpacked_size(size, file.name)
+    texts = [each.path for each in leaves if each.physical_type == "BYTE_ARRAY"]
+    coded = parquet.ParquetFile(io.BytesIO(file.content), read_dictionary=texts)
+    for name in texts:
+        try:
+            size = _with_text(size, coded.iter_batches(2**16, columns=[name]), file.name)
+        except (pa.ArrowException, OSError):
+            # Arrow has no codes for texts stored as changes to the one before. Asking for a
+            # column's encoding instead would end the process where the file is damaged.
+            size = _with_text(size, stored.iter_batches(256, columns=[name]), file.name)
 
 
-def _encodings(facts: Any, column: int) -> set[str]:
-    groups = map(facts.row_group, range(facts.num_row_groups))
-    return {each for group in groups for each in group.column(column).encodings}
+def _with_text(size: int, batches: Iterable[Any], source: str) -> int:
+    for batch in batches:
+        size += _text_size(batch.column(0))
+        check_unpacked_size(size, source)
+    return size
 
 
 def _text_size(column: Any) -> int:
