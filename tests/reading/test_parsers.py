@@ -20,7 +20,7 @@ import crd
 from crd.reading.formats import File, read_tables
 from crd.reading.options import Options
 from crd.reading.unpacking import unpacked
-from tests.support import ROOT
+from tests.support import ROOT, towns
 
 EXPORTS = ROOT / "tests" / "exports"
 NAMES = ["Ash", "NA", "007", "Béziers", "Port, East", "O'Hara", "a;b", "12", "x [y]", "#4", "R&D"]
@@ -177,3 +177,11 @@ def test_a_file_that_states_its_own_end_is_never_read_in_part(name):
 def test_a_fault_is_placed(content, words):
     with pytest.raises(crd.CrdError, match=words):
         tables(content.encode())
+
+
+def test_damage_to_parquets_column_metadata_does_not_end_the_process():
+    content = towns().to_edges().to_parquet()
+    footer = len(content) - 8 - int.from_bytes(content[-8:-4], "little")
+    for at in range(footer, footer + 250):
+        with suppress(crd.CrdError):
+            assert tables(content[:at] + b"\x02" + content[at + 1 :])
