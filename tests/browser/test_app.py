@@ -154,7 +154,7 @@ def test_fits_are_kept_compared_restored_and_removed(visit, without_data):
         "“Full” adds Association to “Current”. There is clear evidence"
     )
     assert visitor.table("Cross-validation")["Full"][1] == "0"
-    visitor.click("Restore").go("Analysis").sees("Association:")
+    visitor.click("Restore").go("Analysis").sees("in association goes with")
     visitor.go("Compare").choose("Data set", "Zachary’s karate club").sees(
         "One network is directed and the other is not"
     )
