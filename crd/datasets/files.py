@@ -57,7 +57,9 @@ def read_network(
         or a graph tool.
     pairs : dict
         Pair covariates by name, each a matrix or a table.
-    shape : {"edges", "events", "wide", "matrix", "sightings", "sighting_log"}
+    shape : str
+        "edges", "events", "records", "nominations", "wide", "matrix", "sightings", "sighting_log"
+        or "sighting_list".
     sheet, node_sheet : str
         Where a file holds several tables: the one with the counts, and the one with the nodes
         ("" for none).

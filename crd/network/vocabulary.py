@@ -80,7 +80,9 @@ def is_called(name: str, words: frozenset[str]) -> bool:
 
 
 def names_period(name: str) -> bool:
-    return is_called(name, PERIODS) and not {"per", "last"}.intersection(words_of(name))
+    return is_called(name, PERIODS) and not {"per", "last", "birth", "born"}.intersection(
+        words_of(name)
+    )
 
 
 def names_moment(name: str) -> bool:

@@ -22,7 +22,8 @@ from crd.reading.node_tables import (
 from crd.reading.options import Options
 from crd.reading.pair_tables import with_other_tables, with_pairs
 from crd.reading.plans import Plan, settle
-from crd.reading.shapes import SHAPES
+from crd.reading.remedies import remedied
+from crd.reading.shapes import SEEN_TOGETHER, SHAPES
 from crd.reading.sheets import Sheet
 from crd.reading.table import Table
 from crd.reading.weighing import Guess, weigh
@@ -30,7 +31,7 @@ from crd.reading.weighing import Guess, weigh
 
 def assemble(material: Material, options: Options) -> NetworkRecord:
     try:
-        return _with_direction(material, options)
+        return _with_remedies(material, options)
     except CrdError as error:
         # The part of the file that was skipped may be the one that was meant.
         if material.skipped and not isinstance(error, Unanswered):
@@ -38,9 +39,31 @@ def assemble(material: Material, options: Options) -> NetworkRecord:
         raise
 
 
-def _with_direction(material: Material, options: Options) -> NetworkRecord:
-    """Ties are directed unless the user or the file says otherwise. The result may cast doubt."""
+def _with_remedies(material: Material, options: Options) -> NetworkRecord:
+    def build(changed: Options) -> NetworkRecord:
+        return _with_direction(material, settle(material, changed), changed)
+
     plan = settle(material, options)
+    try:
+        return _shape_first(_with_direction(material, plan, options), plan)
+    except Unanswered:
+        raise
+    except CrdError as error:
+        if (network := remedied(error, build, options, plan)) is None:
+            raise
+        return network
+
+
+def _shape_first(network: NetworkRecord, plan: Plan) -> NetworkRecord:
+    """What is asked of a shape that is likely wrong would mislead under the right one."""
+    for at, asked in enumerate(network.questions):
+        if asked.option == "shape" and asked.recommended != plan.options.shape:
+            return replace(network, questions=network.questions[: at + 1])
+    return network
+
+
+def _with_direction(material: Material, plan: Plan, options: Options) -> NetworkRecord:
+    """Ties are directed unless the user or the file says otherwise. The result may cast doubt."""
     network = _built(material, plan, options)
     two_mode = network.sides or any(each.option == "two_mode" for each in network.questions)
     if plan.options.directed is not None or plan.main.directed is not None or two_mode:
@@ -173,5 +196,5 @@ def _outcome(network: NetworkRecord, plan: Plan, told: Options) -> str:
 
 def _members(network: NetworkRecord, plan: Plan) -> str:
     named = None if network.sides or plan.nodes is None else members_of(plan.nodes)
-    seen = plan.options.shape in ("sightings", "sighting_log")
+    seen = plan.options.shape in SEEN_TOGETHER
     return named or ("individuals" if seen else network.members)

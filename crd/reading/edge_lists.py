@@ -10,9 +10,10 @@ import pandas as pd
 from crd import limits
 from crd.errors import counted, listing
 from crd.estimation.arrays import Mask
-from crd.network import columns
+from crd.network import columns, vocabulary
 from crd.network.ids import label
 from crd.reading import names, traits
+from crd.reading.options import Options
 from crd.reading.table import Table
 from crd.reading.values import Converter
 
@@ -146,6 +147,24 @@ def with_node_traits(
             values = values.drop(columns=list(twin))
             table = table.noted(f'{listing(twin)} describe the two nodes, and become "{name}".')
     return table, values, None if nodes.empty else nodes.drop(index="", errors="ignore")
+
+
+def without_details(
+    table: Table, values: pd.DataFrame, ends: tuple[str, str], options: Options
+) -> tuple[Table, pd.DataFrame]:
+    """Leave out what differs among the rows of a dyad, but for times and what the options name."""
+    told = (options.groups, options.layer, options.wave)
+    splits = [found for each in told if each and (found := columns.find(each, values))]
+    dyad = values.groupby([*ends, *splits], dropna=False, observed=True).ngroup()
+    times = list(filter(vocabulary.names_time, values))
+    years = [name for name in times if vocabulary.is_called(name, vocabulary.YEARS)]
+    kept = {options.outcome, *(times if options.wave else years or times)}
+    details = [
+        name for name in values if name not in kept and not traits.determines(dyad, values[name])
+    ]
+    if details:
+        table = table.noted(f"left out {listing(details)}, which can differ within a dyad.")
+    return table, values.drop(columns=details)
 
 
 def without_mirror_rows(

@@ -103,7 +103,7 @@ def _hint(name: str) -> int | None:
 def _sharing_ids(table: Table, ids: dict[str, pd.Series]) -> Iterator[Ends]:
     """Senders and receivers are drawn from one set of ids, and are seldom the same in a row."""
     held = {name: set(column) - {""} for name, column in ids.items()}
-    twins = {(one, other) for one, other, _ in names.twins(ids, names.SIDES)}
+    twins = {(one, other) for one, other, _ in names.twins(ids, names.SIDES + names.TRIP_ENDS)}
     fractional = {name for name in ids if traits.holds_fractions(held[name])}
     order = list(ids)
     for one, other in itertools.combinations(order, 2):
@@ -131,6 +131,8 @@ def _sharing_ids(table: Table, ids: dict[str, pd.Series]) -> Iterator[Ends]:
 
 def _is_measure(table: Table, name: str) -> bool:
     words = names.FLOW_WORDS | names.TIME_WORDS | names.COVARIATE_WORDS | {"age"}
+    if names.has_word(name, names.PLACE_WORDS):
+        words -= {"start", "end"}
     return table.has_header and names.has_word(name, words)
 
 
@@ -195,4 +197,5 @@ def _in_order(ends: Ends, sender: str | None, receiver: str | None) -> Ends:
 def name_a_direction(ends: tuple[str, str]) -> bool:
     """ "winner" and "loser" do. "Source" and "Target", or "id1" and "id2", do not."""
     words = {word for end in ends for word in columns.words_of(end)} - names.NEUTRAL_ENDS
-    return not words.isdisjoint([*names.SENDERS, *names.RECEIVERS, "o", "d"])
+    trip = any(names.twins(ends, names.TRIP_ENDS))
+    return trip or not words.isdisjoint([*names.SENDERS, *names.RECEIVERS, "o", "d"])

@@ -9,8 +9,8 @@ from crd.network import columns
 from crd.network.edges import ABSENT
 from crd.network.ids import label
 from crd.network.questions import Question, Unanswered
-from crd.reading import names, shape_rules, traits
-from crd.reading.ends import Ends, possible_ends
+from crd.reading import name_lists, names, shape_rules, traits
+from crd.reading.ends import Ends, column_named, name_a_direction, possible_ends
 from crd.reading.margins import without_margins
 from crd.reading.matrices import (
     SENDERS_IN,
@@ -67,6 +67,14 @@ def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
     if shape == "sightings":
         side = "rows" if shape_rules.individuals_are_rows(table) else "columns"
         return guess.given(sender=options.sender if on_a_side else side, directed=False)
+    if shape == "nominations":
+        if table.has_header and options.directed is None:
+            guess = guess.given(directed=True)
+        return _with_one_column(guess, table, name_lists.nominating_column(table))
+    if shape == "sighting_list":
+        return _with_one_column(guess, table, name_lists.members_column(table)).given(
+            directed=False
+        )
     if not ends:
         return guess.given(shape=shape)
     guess = _with_ends(guess, ends)
@@ -77,6 +85,11 @@ def with_layout(guess: Guess, table: Table, known: frozenset[str]) -> Guess:
             guess, "two_mode", _numbered_apart(table, guess.options), "Are they two kinds of thing?"
         )
     return _with_counts(guess.given(shape=options.shape), table)
+
+
+def _with_one_column(guess: Guess, table: Table, likely: str | None) -> Guess:
+    told = guess.options.sender
+    return guess.given(sender=column_named(table, told) if told else likely, receiver=None)
 
 
 def _with_matrix_layout(guess: Guess, table: Table) -> Guess:
@@ -120,6 +133,8 @@ def _numbered_apart(table: Table, options: Options) -> list[Reading]:
     words = [columns.words_of(end) for end in ends]
     kinds = {" ".join(each[:-1]) for each in words if len(each) > 1 and each[-1] == "id"}
     roles = {*names.SENDERS, *names.RECEIVERS, "focal", "subject", "other"}
+    if any(names.twins(ends, names.TRIP_ENDS)):
+        return []
     if len(kinds) < 2 or roles.intersection([*words[0], *words[1]]) or words[0][0] == words[1][0]:
         return []
     one, other = (set(traits.labels(table.sample[end])) for end in ends)
@@ -162,10 +177,14 @@ def _with_counts(guess: Guess, table: Table) -> Guess:
     options = guess.options
     ends = str(options.sender), str(options.receiver)
     twins = names.directed_twins(name for name in table.cells if name not in ends)
+    contest = [] if twins or name_a_direction(ends) else names.contest_twins(table.cells, ends)
+    if contest and options.shape is None and not (options.outcome or options.reverse):
+        guess = weigh(guess, "shape", _contest(contest[0], ends), "Do both count?")
+        options = guess.options
     if options.shape == "wide" or (
         options.shape is None and (options.reverse or (twins and not _lists_both_ways(table, ends)))
     ):
-        return replace(guess, options=_as_wide(table, options, twins))
+        return replace(guess, options=_as_wide(table, options, twins or contest))
     if options.outcome and columns.find(options.outcome, table.cells):
         return guess.given(shape=options.shape or "edges")
     guess = _with_layer_of_outcome(guess, table, ends)
@@ -184,8 +203,16 @@ def _with_counts(guess: Guess, table: Table) -> Guess:
     if guess.options.shape == "events":
         return guess.given(outcome=name or "count")
     if name not in (None, "count"):
-        return guess.given(shape="edges")
+        return guess.given(shape="records" if options.shape == "records" else "edges")
     return weigh(guess.given(outcome=None), "outcome", readings, "Which column holds the counts?")
+
+
+def _contest(score: tuple[str, str, str], ends: tuple[str, str]) -> list[Reading]:
+    evidence = f'"{score[0]}" seems to be scored by "{ends[0]}", and "{score[1]}" by "{ends[1]}".'
+    return [
+        Reading("wide", LIKELY + 0.5, "Both: each row holds the two directions", evidence),
+        Reading("edges", LIKELY, "Only one column holds the counts", standing=True),
+    ]
 
 
 def _with_layer_of_outcome(guess: Guess, table: Table, ends: tuple[str, str]) -> Guess:

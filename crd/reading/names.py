@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
-from itertools import takewhile
+from itertools import product, takewhile
 
 from crd.network.columns import name_key, words_of
 
@@ -91,6 +91,8 @@ _DIRECTIONS = (
 )
 BARE_DIRECTIONS = frozenset(("ab", "ij", "atob", "itoj", "12", "1to2"))
 SIDES = (("a", "b"), ("1", "2"), ("i", "j"), ("x", "y"), ("o", "d"))
+# The two ends of a trip.
+TRIP_ENDS = (("start", "end"), ("pickup", "dropoff"), ("pu", "do"), ("departure", "arrival"))
 
 
 # Graph tools call the ends of a tie so, whether or not it has a direction.
@@ -121,6 +123,13 @@ SIGHTING_WORDS = word_set(
 )
 OCCASION_WORDS = word_set("event events meeting session occasion")
 INDIVIDUAL_WORDS = word_set("id individual individuals ind indiv animal name member tag ring bird")
+MEMBER_WORDS = word_set(
+    "ids members individuals animals participants attendees authors composition present names"
+)
+# What each side of a contest scores.
+SCORE_WORDS = word_set("win wins won goals score points runs")
+# Beside one of these, "start" and "end" say where and not when.
+PLACE_WORDS = word_set("station stop location place zone node id name city port airport")
 
 
 def has_word(name: str, words: frozenset[str]) -> bool:
@@ -163,6 +172,23 @@ def twins(names: Iterable[str], marks: Iterable[tuple[str, str]]) -> Iterator[tu
 def directed_twins(names: Iterable[str]) -> list[tuple[str, str, str]]:
     """Columns that hold the two directions of one thing: giftsAB and giftsBA."""
     return list(twins(names, _DIRECTIONS))
+
+
+def contest_twins(names: Iterable[str], ends: tuple[str, str]) -> list[tuple[str, str, str]]:
+    """Columns for the two sides of a contest, the score first: home_goals and away_goals."""
+    first, second = (words_of(end) for end in ends)
+    own = [(one, other) for one, other in zip(first, second, strict=False) if one != other]
+    initials = [(one[0], other[0]) for one, other in own if one[0] != other[0]]
+    marks = [*own, *initials, ("win", "loss"), ("wins", "losses"), ("won", "lost")]
+    known = {tuple(words_of(name)): name for name in names if name not in ends}
+    found = {}
+    for (words, name), (one, other) in product(known.items(), marks):
+        twin = known.get(tuple(other if word == one else word for word in words))
+        if one in words and twin:
+            stem = [word for word in words if word != one or word in SCORE_WORDS]
+            found[name] = (name, twin, "_".join(stem))
+    scores = [twin for twin in found.values() if twin[2] in SCORE_WORDS]
+    return list(dict.fromkeys([*scores, *found.values()])) if scores else []
 
 
 def sided_twins(names: list[str], ends: tuple[str, str]) -> list[tuple[str, str]]:

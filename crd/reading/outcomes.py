@@ -174,6 +174,9 @@ def outcome_readings(
     for candidate in by_position:
         numbers = columns.numbers(standard[candidate.name])
         known = np.isfinite(numbers)
+        # Eurostat's "freq" says how often the figures appear: A for annual.
+        if not known.any() and len(by_position) > 1 and standard[candidate.name].nunique() == 1:
+            continue
         column = Numbers(candidate.name, numbers[known], nodes[::2][known], nodes[1::2][known])
         if (len(column.values) or column.named) and (reading := _reading(column)):
             found.append((column, replace(reading, standing=candidate is by_position[0])))
@@ -222,9 +225,18 @@ def row_readings(
         return [Reading("edges", CLEAR)]
     clock = len(np.unique(values)) > len(values) / 2 and np.median(values) > 1000
     summed = not clock and (values.min() == 0 or not table.has_header)
+    # Beside a winner, a number describes the contest.
+    contests = names.has_word(ends[0], frozenset(["winner"])) and rows.shape[1] > 4
+    summed = summed and not contests
     evidence = f'Many pairs have several rows, and "{best.value}" may or may not count something.'
     return [
-        Reading("edges", LIKELY + 0.5 * summed, f'Add up "{best.value}"', evidence, standing=True),
+        Reading(
+            "edges",
+            LIKELY + 0.5 * summed,
+            f'Add up "{best.value}"',
+            evidence,
+            standing=not contests,
+        ),
         Reading("events", LIKELY + 0.25, "Count the rows: each is one event"),
     ]
 

@@ -1,13 +1,14 @@
 """Material and options → a plan: the table of counts, its layout, and the node tables."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from crd.errors import CrdError, choose, listing
 from crd.estimation.lazy import lazy
 from crd.network import columns
 from crd.network.ids import label
 from crd.network.questions import Unanswered
-from crd.reading import sightings, stacks
+from crd.reading import name_lists, sightings, stacks
 from crd.reading.guessing import with_layout
 from crd.reading.material import Material
 from crd.reading.matrices import looks_like_matrix, matrix_ids, matrix_parts
@@ -52,7 +53,11 @@ class Plan:
             order = max((each.order for each in self.stack.members), key=len)
             if all(each.ids[0] == each.ids[1] for each in self.stack.members):
                 return (Used(frozenset(order), order, unlabelled=True),) * 2
-        receiver = options.sender if options.shape == "sighting_log" else options.receiver
+        if options.shape == "sighting_list" and options.sender:
+            seen = frozenset(chain(*name_lists.members(main.sample[options.sender])))
+            return Used(seen), Used(seen)
+        one_column = options.shape in ("sighting_log", "nominations")
+        receiver = options.sender if one_column else options.receiver
         senders, receivers = (
             frozenset(map(label, main.sample[end].unique() if end else ())) - {""}
             for end in (options.sender, receiver)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crd.network.ids import label
-from crd.reading import names, sightings, traits
+from crd.reading import name_lists, names, sightings, traits
 from crd.reading.ends import Ends
 from crd.reading.matrices import is_cross_table, looks_like_matrix, looks_two_mode, matrix_ids
 from crd.reading.options import Options
@@ -63,6 +63,7 @@ def two_mode_matrix(case: Case) -> Reading | None:
         and _all_numbers(table, 0)
         and (not table.has_header or sightings.describing(table) == 0)
     )
+    bare = bare or _is_bare_block(table)
     if not (looks_two_mode(table) or (bare and table.cells.shape[1] > 4 and not table.ends)):
         return None
     return Reading(
@@ -70,6 +71,44 @@ def two_mode_matrix(case: Case) -> Reading | None:
         CLEAR + STATED * bool(told),
         "Two modes: the rows send to the columns",
         "The rows and the columns name different things.",
+    )
+
+
+def _is_bare_block(table: Table) -> bool:
+    """No header, many columns of counts with many zeros, and no two ids at the start of a row."""
+    if table.has_header or table.cells.shape[1] < 8 or looks_like_matrix(table):
+        return False
+    block = traits.rough_numbers(table.sample.iloc[:50, :30])
+    counts = block[:, 1:]
+    if not (counts % 1 == 0).all() or counts.max() < 2 or np.mean(counts == 0) < 0.15:
+        return False
+    named = np.isnan(block[:, 0]).all() and table.sample.iloc[:, 0].is_unique
+    repeated = table.sample.iloc[:50, :2].duplicated().any() and (block[:, :2] == 0).any()
+    return bool(named or repeated or np.mean(block[:, 0] == block[:, 1]) > 0.2)
+
+
+def nominations(case: Case) -> Reading | None:
+    """A row for each node, and then those that it names."""
+    table = case.table
+    if case.options.two_mode or looks_like_matrix(table) or names.names_both_ends(table.cells):
+        return None
+    if name_lists.nominating_column(table) is None:
+        return None
+    return Reading("nominations", CLEAR + 1.5, "A row for each node, with those that it names")
+
+
+def sighting_list(case: Case) -> Reading | None:
+    """A row for each sighting, with all who were seen in one cell."""
+    if (case.ends and case.ends.one_mode) or case.options.two_mode:
+        return None
+    which = name_lists.members_column(case.table)
+    if which is None or (case.ends and not names.has_word(which, names.MEMBER_WORDS)):
+        return None
+    return Reading(
+        "sighting_list",
+        LIKELY + 0.5,
+        f'Sightings: count how often two names share a cell of "{which}"',
+        f'"{which}" lists several names in a cell.',
     )
 
 
@@ -139,6 +178,8 @@ def listed_pairs(case: Case) -> Reading | None:
     if table.ends or names.names_both_ends(table.cells):
         return Reading(ROWS, STATED + POSSIBLE, words)
     wide_block = table.cells.shape[1] > 4 and _all_numbers(table, 1)
+    if _is_bare_block(table):
+        return Reading(ROWS, 0.0, words)
     if (looks_two_mode(table) and table.has_header) or (
         wide_block and table.is_matrix and not table.has_header
     ):
@@ -162,6 +203,8 @@ def _lists_a_network(table: Table, ends: Ends) -> bool:
     alike = len(shared) >= max(4, 0.7 * len(either)) and (one == other).mean() < 0.15
     twins = any(names.twins(ends.columns, names.SIDES)) and table.cells.shape[1] < 8
     narrow = table.cells.shape[1] < 8 or not (one == other).any()
+    # Coordinates are twins too, but hardly recur.
+    twins = twins and 4 * len(table.cells) >= 3 * len(either)
     return twins or (alike and narrow and len(table.cells) >= 2 * len(either))
 
 
@@ -171,6 +214,8 @@ RULES: tuple[Callable[[Case], Reading | None], ...] = (
     two_mode_matrix,
     sightings_by_individual,
     sighting_log,
+    sighting_list,
+    nominations,
     listed_pairs,
 )
 

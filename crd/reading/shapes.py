@@ -11,13 +11,17 @@ from crd.network import columns
 from crd.network.edges import from_edges
 from crd.network.matrices import from_matrix
 from crd.network.record import NetworkRecord
-from crd.reading import edge_lists, names, sightings
+from crd.reading import edge_lists, name_lists, names, sightings
 from crd.reading.edge_lists import edge_values
 from crd.reading.ends import column_named, name_a_direction
 from crd.reading.matrices import as_ids, is_cross_table, misspelled, read_matrix, squared
 from crd.reading.node_tables import Nodes
 from crd.reading.options import Options
 from crd.reading.table import Table, unnamed
+from crd.reading.traits import labels
+from crd.reading.values import Converter
+
+SEEN_TOGETHER = ("sightings", "sighting_log", "sighting_list")
 
 
 def _ends(options: Options) -> tuple[str, str]:
@@ -48,7 +52,10 @@ def _edges(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
     table, values = edge_values(table, _ends(options), options.decimal)
     if outcome in map(unnamed, range(table.cells.shape[1])) and "count" not in values:
         values, outcome = values.rename(columns={outcome: "count"}), "count"
-    return _network(table, values, nodes, replace(options, outcome=outcome))
+    options = replace(options, outcome=outcome)
+    if options.shape == "records":
+        table, values = edge_lists.without_details(table, values, _ends(options), options)
+    return _network(table, values, nodes, options)
 
 
 def _events(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
@@ -76,7 +83,13 @@ def _wide(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
             "A row for each pair needs four different columns: two nodes, and the counts each way."
         )
     others = [name for name in values if name not in ends]
-    twins = {one: (other, stem) for one, other, stem in names.directed_twins(others)}
+    contest = [] if names.directed_twins(others) else names.contest_twins(others, ends)
+    twins = {one: (other, stem) for one, other, stem in contest or names.directed_twins(others)}
+    if contest and (unplayed := values[[forward, backward]].isna().all(axis=1).to_numpy()).any():
+        table = table.rows(~unplayed).noted(
+            f"{counted(int(unplayed.sum()), 'row')} with no result left out."
+        )
+        values = values[~unplayed]
     if twins.get(forward, ("",))[0] != backward:
         stem = twins.get(backward, ("", ""))[1] if twins.get(backward, ("",))[0] == forward else ""
         twins = {
@@ -102,7 +115,31 @@ def _wide(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
     if sided:
         table = table.noted(f"{listing(one for one, _ in sided)} now describes each dyad's sender.")
     table = replace(table, lines=None if table.lines is None else np.tile(table.lines, 2))
-    return _network(table, both, nodes, replace(options, outcome=stems[forward]))
+    options = replace(options, outcome=stems[forward])
+    if contest:
+        table, both = edge_lists.without_details(table, both, ends, options)
+    return _network(table, both, nodes, options)
+
+
+def _nominations(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    sender = str(options.sender)
+    if not (chosen := name_lists.choice_columns(table, sender)):
+        raise CrdError(
+            f'{table.source}: no other column names the nodes of "{sender}". Choose another '
+            "column or shape."
+        )
+    values = name_lists.nominations(table, sender, chosen)
+    if nodes.table is None:
+        about = [name for name in table.cells if name not in (sender, *chosen)]
+        own = Converter(table, options.decimal).frame(about).set_axis(labels(table.cells[sender]))
+        ids = own.index.append(pd.Index(values["receiver"])).unique().drop("", errors="ignore")
+        nodes = replace(nodes, table=own[~own.index.duplicated()].reindex(ids))
+    table = replace(table, lines=None).noted(
+        f'each node in "{sender}" sends one tie to every node that its row names'
+        + (f" in {listing(chosen, 4)}." if table.has_header else ".")
+    )
+    rows = replace(options, shape="events", sender="sender", receiver="receiver")
+    return _network(table, values, nodes, replace(rows, outcome=options.outcome or "count"))
 
 
 def _matrix(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
@@ -141,10 +178,10 @@ def _as_one_mode(
         table = table.noted("the columns are taken to be the rows' nodes, in the same order.")
         matrix = matrix.set_axis(down, axis=1)
     for axis in np.flatnonzero(labelled):
-        labels = list(matrix.axes[axis])
-        if (ids := as_ids(labels, nodes.ids)) != labels:
+        written = list(matrix.axes[axis])
+        if (ids := as_ids(written, nodes.ids)) != written:
             matrix = matrix.set_axis(ids, axis=axis)
-            notice = f'the label "{labels[0]}" is taken as the node "{ids[0]}", and so on.'
+            notice = f'the label "{written[0]}" is taken as the node "{ids[0]}", and so on.'
             table = table if axis and labelled[0] else table.noted(notice)
     return table, matrix
 
@@ -172,6 +209,10 @@ def _sightings(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
 
 def _sighting_log(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
     return _seen_together(*sightings.from_log(table, options), nodes, options)
+
+
+def _sighting_list(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    return _seen_together(table, sightings.from_lists(table, options), nodes, options)
 
 
 @dataclass(frozen=True)
@@ -205,6 +246,21 @@ SHAPES = {
             "Cedar,Elm,2024-03-09\nElm,Ash,2024-03-12\n",
         ),
         Shape(
+            "records",
+            "Several rows for a dyad, to be added up",
+            _edges,
+            _ENDS | {"outcome": "the counts"},
+            "sender,receiver,product,count\nAsh,Birch,101,3\nAsh,Birch,205,1\nAsh,Birch,310,2\n"
+            "Birch,Ash,101,2\nBirch,Ash,412,5\nCedar,Elm,205,4\nCedar,Elm,310,1\nCedar,Elm,518,2\nElm,Ash,101,1\n",
+        ),
+        Shape(
+            "nominations",
+            "A row for each node, with those that it names",
+            _nominations,
+            {"sender": "the sender"},
+            "name,friend1,friend2\nAsh,Birch,Cedar\nBirch,Ash,\nCedar,Elm,Ash\nElm,Ash,Birch\n",
+        ),
+        Shape(
             "wide",
             "Both directions in one row",
             _wide,
@@ -232,6 +288,14 @@ SHAPES = {
             _sighting_log,
             {"sender": "the individual", "receiver": "the sighting"},
             "sighting,individual\n1,Ash\n1,Birch\n2,Ash\n2,Birch\n2,Cedar\n3,Cedar\n3,Elm\n",
+        ),
+        Shape(
+            "sighting_list",
+            "Sightings: all who were seen, in one cell",
+            _sighting_list,
+            {"sender": "the individuals"},
+            "sighting,individuals\n1,Ash Birch\n2,Ash Birch Cedar\n3,Cedar Elm\n4,Elm\n"
+            "5,Ash Cedar Elm\n6,Birch Elm\n",
         ),
     )
 }

@@ -1,6 +1,7 @@
 """Who was seen together on each occasion → how often each pair was seen together."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from crd import limits
 from crd.errors import CrdError, counted
 from crd.network import columns
 from crd.network.ids import label
-from crd.reading import names, traits
+from crd.reading import name_lists, names, traits
 from crd.reading.options import Options
 from crd.reading.table import Table
 from crd.reading.values import Converter, is_missing
@@ -106,6 +107,17 @@ def from_log(table: Table, options: Options) -> tuple[Table, Sightings]:
     ]
     about = Converter(table, options.decimal).frame(shared)
     return table, Sightings(seen, list(ids), about.iloc[np.unique(sighting, return_index=True)[1]])
+
+
+def from_lists(table: Table, options: Options) -> Sightings:
+    """`sender` names the column that lists who was seen."""
+    lists = name_lists.members(table.cells[str(options.sender)])
+    sighting = np.repeat(np.arange(len(lists)), list(map(len, lists)))
+    member, ids = pd.factorize(np.array(list(chain(*lists)), dtype=object))
+    seen = sparse.csr_array((np.ones(len(member)), (sighting, member)), (len(lists), len(ids)))
+    seen.data[:] = 1
+    about = [name for name in table.cells if name != options.sender]
+    return Sightings(seen, list(ids), Converter(table, options.decimal).frame(about))
 
 
 def _holds_days(table: Table, name: str) -> bool:

@@ -179,6 +179,8 @@ class Draft:
         """The user has changed a control."""
         if name not in ("sender", "receiver") or self.guesses.shape in ("matrix", "sightings"):
             return self.with_answer(name, value)
+        if self.guesses.shape in ("nominations", "sighting_list"):
+            return self._changed({name: value, "shape": self.guesses.shape})
         other = "receiver" if name == "sender" else "sender"
         held = getattr(self.guesses, other)
         # Choosing the other end's column swaps the two.

@@ -13,7 +13,7 @@ from crd.network.waves import PRESENT
 from crd.reading import stacks, traits
 from crd.reading.matrices import SENDERS_IN
 from crd.reading.options import EACH_SHEET, NO_SHEET
-from crd.reading.shapes import SHAPES
+from crd.reading.shapes import SEEN_TOGETHER, SHAPES
 from crd.reading.sightings import INDIVIDUALS_IN, describing
 from crd.reading.text import SEPARATORS
 from crd.reading.values import DECIMALS
@@ -158,12 +158,12 @@ def _layout_controls(draft: Draft) -> Iterator[Control]:
         )
     yield Control("shape", {name: shape.label for name, shape in SHAPES.items()})
     names = {name: name for name in material.sheet(found.sheet).table.cells}
-    worded = _SIGHTING_COLUMNS if found.shape == "sighting_log" else {}
+    worded = _SIGHTING_COLUMNS if found.shape in SEEN_TOGETHER else {}
     for name in SHAPES[str(found.shape)].asks:
         yield Control(name, names, *worded.get(name, ()))
     if found.shape in _SIDES:
         yield _SIDES[found.shape]
-    if not (found.two_mode or found.shape in ("sightings", "sighting_log")):
+    if not (found.two_mode or found.shape in SEEN_TOGETHER):
         yield Control("directed", {True: "Directed", False: "Undirected"})
     yield Control("absent", ABSENT)
 
@@ -192,7 +192,9 @@ def _study_controls(draft: Draft) -> Iterator[Control]:
     shared = [name for name in nodes.cells if not nodes.cells[name].is_unique] if nodes else []
     yield among("groups", [*shared, *own], {COMPONENTS: "The unconnected parts"})
     yield among("layer", own)
-    yield among("wave", own)
+    # A wave may be made of two columns, as "year_month" is.
+    made = [found.wave] if isinstance(found.wave, str) and found.wave != EACH_SHEET else []
+    yield among("wave", [*own, *made])
     if found.wave in own and traits.holds_dates(sheet.table.sample[found.wave]):
         yield Control("period", PERIODS, unset="Each date")
     if found.wave:

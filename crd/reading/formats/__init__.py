@@ -129,7 +129,7 @@ FORMATS = (
     _unread("a NumPy file", _begins(rb"\x93NUMPY")),
     _unread("a GDF graph", _says(rb"nodedef>"), "In Gephi, export it as GEXF."),
     _unread("a VNA graph", _says(rb"\*(node|tie) (data|properties)"), "Export it as DL or Pajek."),
-    _unread("JSON", _says(rb"""(\[\s*)?\{\s*"[^"\n]*"\s*:""")),
+    Format("JSON", _says(rb"""(\[\s*)?\{\s*"[^"\n]*"\s*:"""), _module("node_link")),
     _unread("a Graphviz drawing", _says(rb"""(strict\s+)?(di)?graph\s*(\w+|"[^"]*")?\s*\{""")),
     Format("text", lambda _: True, _module("plain_text")),
 )
