@@ -41,6 +41,21 @@ def with_stated_direction(table: Table) -> Table:
     return table
 
 
+def without_size_line(table: Table) -> Table:
+    """A file with no header may open with its number of nodes, or of nodes and ties."""
+    rows, width = table.cells.shape
+    if table.has_header or table.separator is None or rows < 6 or width < 2:
+        return table
+    first, size = [cell for cell in map(label, table.cells.iloc[0]) if cell], str(rows - 1)
+    if not (first and first[-1] == size and all(map(str.isdigit, first))):
+        return table
+    below = table.cells.iloc[1:200]
+    shorter = len(first) < min(width, 3) and (below != "").all(axis=None)
+    if not (shorter and (len(first) == 2 or width == rows - 1)):
+        return table
+    return table.rows(slice(1, None)).noted("the first line gives the size, and is skipped.")
+
+
 def with_both_ways(table: Table, ends: Sequence[str | None], mutual: Mask) -> Table:
     back = table.cells[mutual].rename(columns=dict(zip(ends, ends[::-1], strict=True)))
     lines = None if table.lines is None else np.append(table.lines, table.lines[mutual])
@@ -89,8 +104,8 @@ def edge_values(
 
 def _with_other_party(table: Table, ends: tuple[str, str]) -> Table:
     """A log may name both parties and then the winner, whose counterpart is the other party."""
-    head = table.cells.head(200)
-    same = head[ends[0]].map(label).astype(str) == head[ends[1]].map(label).astype(str)
+    head = table.cells.head(200).reset_index(drop=True)
+    same = traits.labels(head[ends[0]]) == traits.labels(head[ends[1]])
     if not 0.2 < same.mean() < 1:
         return table
     head = head.astype(object).map(label)

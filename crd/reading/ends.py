@@ -145,7 +145,16 @@ def _leading(table: Table, ids: dict[str, pd.Series]) -> Iterator[Ends]:
     dated = traits.holds_dates(ids[order[0]]) or traits.are_stamps(values)
     if dated and len(order) > 2:
         yield Ends(order[1], order[2], STATED + CLEAR)
+    if len(order) > 2 and _stands_between(*(set(ids[name]) for name in order[:3])):
+        yield Ends(order[0], order[2], STATED + CLEAR)
     yield Ends(order[0], order[1], LIKELY)
+
+
+def _stands_between(one: set[str], middle: set[str], other: set[str]) -> bool:
+    """An arrow, or the kind of tie, as in Cytoscape's lists: Ash -> Birch."""
+    few = len(middle) < min(len(one), 6) and not any(map(is_number, middle))
+    named = len(middle) == 1 or not all(map(is_number, other))
+    return few and named and middle.isdisjoint(one | other) and 3 * len(one & other) > len(other)
 
 
 def _two_kinds(table: Table, ids: dict[str, pd.Series], options: Options) -> Iterator[Ends]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from crd.estimation.lazy import lazy
 from crd.network.ids import label
 from crd.reading.described import apart
-from crd.reading.edge_lists import with_stated_direction, with_two_part_ids
+from crd.reading.edge_lists import with_stated_direction, with_two_part_ids, without_size_line
 from crd.reading.sheets import Sheet
 from crd.reading.table import Table
 
@@ -22,7 +22,11 @@ class Material:
 
     @lazy
     def sheets(self) -> list[Sheet]:
-        parts = (part for table in self.tables for part in apart(table, len(self.tables) == 1))
+        parts = (
+            part
+            for table in self.tables
+            for part in apart(without_size_line(table), len(self.tables) == 1)
+        )
         return [Sheet(with_two_part_ids(with_stated_direction(table))) for table in parts]
 
     def sheet(self, name: str | None) -> Sheet:

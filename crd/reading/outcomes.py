@@ -116,6 +116,9 @@ def _same_both_ways(column: Numbers) -> bool | None:
 
 def _reading(column: Numbers) -> Reading | None:
     name = f'"{column.name}"'
+    if columns.name_key(column.name) == "y" and not column.whole and _belongs_to_a_node(column):
+        # A coordinate.
+        return None
     if column.named or column.worded:
         weight = STATED if column.named else CLEAR
         if _is_constant(column) and column.values[0]:
@@ -165,8 +168,9 @@ def outcome_readings(
     nodes = pd.factorize(values[list(ends)].to_numpy(dtype=object).ravel(), use_na_sentinel=False)[
         0
     ]
-    # With no header, what stands before the ends is a time.
-    before = [] if table.has_header else list(table.cells)[: list(table.cells).index(ends[0])]
+    # With no header, what stands before the ends of a log is a time.
+    is_log = not table.has_header and table.sample.duplicated(list(ends)).any()
+    before = list(table.cells)[: list(table.cells).index(ends[0])] if is_log else []
     others = [name for name in values if name not in (*ends, *taken, *before)]
     standard = pd.DataFrame({name: columns.standard(values[name]) for name in others})
     by_position = columns.outcome_candidates(standard)

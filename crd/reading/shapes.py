@@ -11,7 +11,7 @@ from crd.network import columns
 from crd.network.edges import from_edges
 from crd.network.matrices import from_matrix
 from crd.network.record import NetworkRecord
-from crd.reading import edge_lists, name_lists, names, sightings
+from crd.reading import edge_lists, false_nodes, name_lists, names, sightings
 from crd.reading.edge_lists import edge_values
 from crd.reading.ends import column_named, name_a_direction
 from crd.reading.matrices import as_ids, is_cross_table, misspelled, read_matrix, squared
@@ -48,6 +48,12 @@ def _network(table: Table, values: pd.DataFrame, nodes: Nodes, options: Options)
 
 
 def _edges(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    network = _listed_counts(table, nodes, options)
+    fewer = false_nodes.without_totals(table, _ends(options), network)
+    return network if fewer is None else _listed_counts(fewer, nodes, options)
+
+
+def _listed_counts(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
     outcome = column_named(table, str(options.outcome))
     table, values = edge_values(table, _ends(options), options.decimal)
     if outcome in map(unnamed, range(table.cells.shape[1])) and "count" not in values:
@@ -59,6 +65,14 @@ def _edges(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
 
 
 def _events(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
+    network = _counted_rows(table, nodes, options)
+    if nodes.table is not None:
+        return network
+    more = false_nodes.with_one_receiver_each(table, str(options.receiver), network)
+    return network if more is None else _counted_rows(more, nodes, options)
+
+
+def _counted_rows(table: Table, nodes: Nodes, options: Options) -> NetworkRecord:
     ends = _ends(options)
     table, values = edge_values(table, ends, options.decimal)
     if options.outcome in values:

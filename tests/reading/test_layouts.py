@@ -24,6 +24,7 @@ from tests.reading.test_guesses import (
     J,
     N,
     Y,
+    bare,
     book,
     listed,
     square,
@@ -45,6 +46,12 @@ SHIPPED["product"] = [f"p{k % 50}" for k in range(len(SHIPPED))]
 
 def as_json(content):
     return File("a.json", json.dumps(content, default=int).encode())
+
+
+def with_totals(name, unlisted):
+    sent = pd.DataFrame({"from": NAMES, "to": name, "n": Y.sum(axis=1) + unlisted})
+    received = pd.DataFrame({"from": name, "to": NAMES, "n": Y.sum(axis=0) + unlisted})
+    return text(pd.concat([listed(Y), sent, received]))
 
 
 def seen_in_cells(mark):
@@ -104,6 +111,30 @@ FILES = {
         None,
     ),
     "JSON records": (as_json(listed(Y).to_dict("records")), (N, Y.sum(), True), None),
+    "totals as partners": (with_totals("World", 9), (N, Y.sum(), True), None),
+    "totals by another name": (with_totals("Everywhere", 0), (N, Y.sum(), True), None),
+    "several receivers": (
+        text({"from": [*NAMES[A], "Abe", "Abe"], "to": [*NAMES[B], "Bo; Cy", "Jo; Lu; Cy"]}),
+        (N, len(A) + 5, True),
+        None,
+    ),
+    "a coordinate called y": (
+        text({"from": NAMES[I], "to": NAMES[J], "x": I / 7, "y": I / 3, "passes": Y[I, J]}),
+        (N, Y.sum(), True),
+        None,
+    ),
+    "the count first": (bare(Y[I, J], NAMES[I], NAMES[J]), (N, Y.sum(), True), None),
+    "arrows": (bare(NAMES[I], "->", NAMES[J], Y[I, J]), (N, Y.sum(), True), None),
+    "a list's size first": (
+        File("a.txt", f"{N} {len(I)}\n".encode() + bare(I + 1, J + 1, Y[I, J]).content),
+        (N, Y.sum(), True),
+        None,
+    ),
+    "a matrix's size first": (
+        File("a.txt", f"{N}\n".encode() + bare(*Y.T).content),
+        (N, Y.sum(), True),
+        None,
+    ),
     "a row for each product": (text(SHIPPED), (N, 2 * Y.sum(), True), "shape"),
     "thousands": (
         text(square(Y * 407).map("{:,}".format), index=True),
