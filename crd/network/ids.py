@@ -42,7 +42,7 @@ def factorize(column: Any) -> tuple[Codes, list[str]]:
             codes = numbers if seen.all() else (np.cumsum(seen) - 1)[numbers]
             return codes, list(map(str, np.flatnonzero(seen).tolist()))
     codes, values = pd.factorize(cells, use_na_sentinel=False)
-    return codes, [label(value) for value in values]
+    return codes, [label(value) for value in values.tolist()]
 
 
 def natural_key(text: str) -> tuple[list[Any], str]:

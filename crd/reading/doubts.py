@@ -18,7 +18,9 @@ from crd.reading.weighing import LIKELY
 def doubts(main: Table, given: Options, settled: Options, network: NetworkRecord) -> Iterator[str]:
     yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, settled, network))
     yield from _look_alikes(network)
-    words = [each for each in network.nodes.index if not is_number(each)]
+    words = [
+        each for each in network.nodes.index.tolist() if not (each.isdigit() or is_number(each))
+    ]
     among_numbers = 5 * len(words) <= 2 * network.n_nodes
     if odd := [
         each for each in words if is_missing(each) and (among_numbers or not each.isalpha())

@@ -35,7 +35,7 @@ def _margin(one: Codes, other: Codes, y: Vector, ids: list[str]) -> str | None:
 def without_totals(table: Table, ends: tuple[str, str], network: NetworkRecord) -> Table | None:
     """The table without its rows of totals; None if it has none."""
     y = np.nan_to_num(columns.numbers(network.columns[network.outcome]))
-    ids, codes = list(network.nodes.index), (network.sender, network.receiver)
+    ids, codes = network.nodes.index.tolist(), (network.sender, network.receiver)
     found = {_margin(one, other, y, ids) for one, other in (codes, codes[::-1])} - {None}
     if not found:
         return None

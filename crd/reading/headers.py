@@ -170,7 +170,7 @@ def judge_first_row(cells: pd.DataFrame) -> Verdict:
     row = FirstRow(
         cells.iloc[0].fillna("").tolist(),
         cells.iloc[1:JUDGED_ROWS].fillna("").to_numpy().T.tolist(),
-        set(map(label, cells.iloc[1 : limits.MOST_NODES + 1000, 0].fillna("").unique())),
+        set(map(label, cells.iloc[1 : limits.MOST_NODES + 1000, 0].fillna("").unique().tolist())),
         len(cells) - 1,
         pd.isna(cells.iloc[0, -1]),
     )

@@ -59,7 +59,7 @@ class Plan:
         one_column = options.shape in ("sighting_log", "nominations")
         receiver = options.sender if one_column else options.receiver
         senders, receivers = (
-            frozenset(map(label, main.sample[end].unique() if end else ())) - {""}
+            frozenset(map(label, main.sample[end].unique().tolist() if end else ())) - {""}
             for end in (options.sender, receiver)
         )
         return Used(senders), Used(receivers)

@@ -260,7 +260,13 @@ _PADDED = re.compile(r"-?(0[0-9]+([.,][0-9]+)?|[0-9]+[.,][0-9]*[1-9]0+)")
 def _has_padded_codes(cells: pd.Series) -> bool:
     """A quick test, which most long columns leave early."""
     text = pa.array(cells.array)
-    if len(pc.unique(text[: 2 * MOST_CODES])) > MOST_CODES:
+    if (pc.max(pc.binary_length(text)).as_py() or 0) < 2:
+        return False
+    head = pc.unique(text[: 2 * MOST_CODES])
+    if len(head) > MOST_CODES:
+        return False
+    # Hundreds of fractions on both sides of zero are measurements, and no codes.
+    if pc.sum(pc.match_substring_regex(head, r"^-0[.,]"), min_count=0).as_py() > 200:
         return False
     padded = pc.match_substring_regex(pc.unique(text), f"^{_PADDED.pattern}$")
     return bool(pc.any(padded).as_py())
