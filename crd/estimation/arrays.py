@@ -19,7 +19,10 @@ U = TypeVar("U")
 
 BLOCK_ROWS = 4096
 MOST_THREADS = 4
-PARTS_PER_THREAD = 8
+PARTS_PER_THREAD = 4
+# Beyond about this many rows, BLAS wakes its own threads for a product. They go on spinning
+# afterwards, and hold up ours.
+SHORT_ROWS = 2048
 
 # Below this eigenvalue of a unit-diagonal matrix, its inverse has fewer than four right digits.
 SINGULAR = 1e-12
@@ -30,8 +33,17 @@ def blocks(n_rows: int) -> Iterator[slice]:
         yield slice(start, min(start + BLOCK_ROWS, n_rows))
 
 
+def long_blocks(n_rows: int) -> list[slice]:
+    """Blocks for `each_of`: long enough that threads seldom wait for one another."""
+    size = 4 * BLOCK_ROWS
+    return [slice(start, min(start + size, n_rows)) for start in range(0, n_rows, size)]
+
+
 def each_of(work: Callable[[T], U], parts: Sequence[T]) -> Iterator[U]:
-    """`map`, on a few threads if there are many parts. The order, and so every sum, is the same."""
+    """`map`, on a few threads if there are many parts. The order, and so every sum, is the same.
+
+    Write small products in `work` with `np.dot`, which lets other threads run while `@` does not.
+    """
     threads = min(os.cpu_count() or 1, MOST_THREADS, len(parts) // PARTS_PER_THREAD)
     if threads < 2:
         yield from map(work, parts)
@@ -63,6 +75,13 @@ def totals(codes: Codes, values: Vector, size: int = 0) -> Vector:
     return np.bincount(codes, values, size).astype(float, copy=False)
 
 
+def inner(one: Matrix, other: Matrix) -> float:
+    """Σ one·other, on this thread."""
+    if one.size <= SHORT_ROWS:
+        return float(np.vdot(one, other))
+    return float(np.einsum("i,i->", one.ravel(), other.ravel()))
+
+
 def take_rows(X: Matrix, rows: Codes) -> Matrix:
     # `take` is the faster, but first copies the whole of an array that is not in row order.
     return X.take(rows, axis=0) if X.flags.c_contiguous else X[rows]
@@ -72,14 +91,24 @@ def gram(X: Matrix, weight: Vector | Mask | None = None) -> Matrix:
     """X′ diag(weight) X for weights of 0 or more, with no copy of X."""
     if weight is None:
         return X.T @ X
-    parts = each_of(lambda rows: gram_of_block(X[rows], weight[rows]), list(blocks(len(X))))
+    parts = each_of(lambda rows: gram_of_block(X[rows], weight[rows]), long_blocks(len(X)))
     return sum(parts, np.zeros((X.shape[1], X.shape[1])))
 
 
 def gram_of_block(X: Matrix, weight: Vector | Mask) -> Matrix:
     # An array's product with itself takes half the work of any other.
     V = X * np.sqrt(weight, dtype=float)[:, None]
-    return V.T @ V
+    return crossed(V, V)
+
+
+def crossed(U: Matrix, V: Matrix) -> Matrix:
+    """U′V, a few rows at a time."""
+    whole = len(U) - len(U) % SHORT_ROWS
+    rest = np.dot(U[whole:].T, V[whole:])
+    if not whole:
+        return rest
+    left, right = (each[:whole].reshape(-1, SHORT_ROWS, each.shape[1]) for each in (U, V))
+    return rest + (left.swapaxes(1, 2) @ right).sum(axis=0)
 
 
 def unit_diagonal(square: Matrix) -> tuple[Matrix, Vector]:

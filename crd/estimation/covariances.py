@@ -155,8 +155,8 @@ class _Guard:
 
 def _guarded(fit: Fit) -> Covariance:
     """The adjusted covariance, with its rows and columns rescaled to the guarded variances."""
-    adjusted, own = _adjusted(fit), np.eye(len(fit.params))
-    guard = _Guard(_working_adjusted(fit), fit.remembered(jackknife), fit.basis)
+    nodes, adjusted, own = fit.remembered(jackknife), _adjusted(fit), np.eye(len(fit.params))
+    guard = _Guard(_working_adjusted(fit), nodes, fit.basis)
     factor = np.sqrt(guard(own)) / adjusted.errors
     return replace(
         adjusted,

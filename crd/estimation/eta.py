@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crd.estimation.arrays import Mask, Matrix, Vector, gram, inverse
+from crd.estimation.arrays import Mask, Matrix, Vector, gram, inner, inverse
 from crd.estimation.dyads import Dyads
 from crd.estimation.identification import independent_columns
 from crd.estimation.problem import Fit, Problem
@@ -89,7 +89,7 @@ def adjusted_with_moments(fit: Fit) -> tuple[Eta, Matrix]:
     """
     problem, mean, bread = fit.problem, fit.mean, fit.bread
     dyads, residual = problem.dyads, problem.y - mean
-    phi = max((residual @ residual - mean.sum()) / (mean @ mean), 0)
+    phi = max((inner(residual, residual) - mean.sum()) / inner(mean, mean), 0)
     shrink = mean * phi
     shrink += 1
     w = mean / shrink

@@ -18,7 +18,9 @@ from crd.estimation.arrays import (
     Matrix,
     Vector,
     blocks,
+    crossed,
     each_of,
+    inner,
     take_rows,
     weights_between,
 )
@@ -130,7 +132,7 @@ class Pairs:
             earlier = (self.reverse[rows] > np.arange(rows.start, rows.stop)).nonzero()[0]
             later = self.reverse[rows].take(earlier).astype(np.intp)
             back = take_rows(X, later) * weight.take(later)[:, None]
-            return V.T @ V, take_rows(V, earlier).T @ back, incidence @ V
+            return crossed(V, V), crossed(take_rows(V, earlier), back), incidence @ V
 
         p = X.shape[1]
         own, reverse, sums = np.zeros((p, p)), np.zeros((p, p)), np.zeros((2 * self.n_nodes, p))
@@ -153,8 +155,8 @@ class Pairs:
         """v′S_m v for one column v and each kind m."""
         sums = np.array([np.bincount(end, v, self.n_nodes) for end in (self.sender, self.receiver)])
         # The appended 0 is what the index −1 of an unobserved reverse finds.
-        reverse = v @ np.append(v, 0.0).take(self.reverse) if self.directed else 0.0
-        return self._scalars(float(v @ v), reverse, sums.astype(float))
+        reverse = inner(v, np.append(v, 0.0).take(self.reverse)) if self.directed else 0.0
+        return self._scalars(inner(v, v), reverse, sums.astype(float))
 
     @lazy
     def pair_counts(self) -> Vector:
@@ -238,10 +240,10 @@ def _of_star(
     own = np.einsum("kps,kps->ks", whitened, x[0]) * b[0]
     run, once = star.once()
     reverse = np.einsum("kps,kps->ks", whitened[..., run], x[1, ..., run]) * once
-    wa, crossed = weights[:, :, 1, run], weights[:, :, 2, run]
+    wa, swapped = weights[:, :, 1, run], weights[:, :, 2, run]
     traces = [
-        [np.vdot(own, weights[0, :, 1]), np.vdot(reverse, (wa * b[::-1, :, run]).sum(axis=0))],
-        [np.vdot(reverse, (crossed * b[::-1, :, run]).sum(axis=0)), np.vdot(own, weights[0, :, 2])],
+        [inner(own, weights[0, :, 1]), inner(reverse, (wa * b[::-1, :, run]).sum(axis=0))],
+        [inner(reverse, (swapped * b[::-1, :, run]).sum(axis=0)), inner(own, weights[0, :, 2])],
     ]
     grams = []
     for weight in (a, b):

@@ -8,7 +8,16 @@ import numpy as np
 
 from crd.errors import CrdError
 from crd.estimation.absorbing import informative_rows
-from crd.estimation.arrays import Mask, Matrix, Vector, gram, inverse
+from crd.estimation.arrays import (
+    Mask,
+    Matrix,
+    Vector,
+    each_of,
+    gram_of_block,
+    inner,
+    inverse,
+    long_blocks,
+)
 from crd.estimation.dyads import Dyads
 from crd.estimation.lazy import lazy
 from crd.estimation.links import Link
@@ -121,17 +130,25 @@ def fit_at(
     problem: Problem, params: Vector, iterations: int = 0, offset: Vector | None = None
 ) -> Fit:
     """Evaluate the means, the objective Σ(y log μ − μ) and the information J at `params`."""
+    X, size = problem.X, len(problem.y)
+    mean, multiplier = np.empty(size), problem.multiplier
+    scaled = problem.exposure is not None or problem.ceiling
+
+    def of_block(rows: slice) -> tuple[float, Matrix, Vector | float]:
+        z = X[rows] @ params
+        log_mean, slope, _ = problem.link.curve(z if offset is None else z + offset[rows])
+        if scaled:
+            log_mean += np.log(multiplier[rows])
+        own = np.exp(log_mean, out=mean[rows])
+        objective = inner(problem.y[rows], log_mean) - own.sum()
+        np.maximum(own, SMALLEST_MEAN, out=own)
+        weight = own if isinstance(slope, float) else own * slope**2
+        return objective, gram_of_block(X[rows], weight), slope
+
     with np.errstate(all="ignore"):
-        log_mean, slope, _ = problem.link.curve(
-            problem.X @ params if offset is None else problem.X @ params + offset
-        )
-        if problem.exposure is not None or problem.ceiling:
-            log_mean += np.log(problem.multiplier)
-        mean = np.exp(log_mean)
-        objective = float(problem.y @ log_mean - mean.sum())
-        del log_mean
-        np.maximum(mean, SMALLEST_MEAN, out=mean)
-        information = gram(problem.X, mean if isinstance(slope, float) else mean * slope**2)
+        objectives, grams, slopes = zip(*each_of(of_block, long_blocks(size)), strict=True)
+        objective, information = float(sum(objectives)), sum(grams[1:], grams[0])
+        slope = slopes[0] if isinstance(slopes[0], float) else np.concatenate(slopes)
         bread = inverse(information)
     if bread is None or not np.isfinite(objective):
         raise CrdError(

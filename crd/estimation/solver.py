@@ -13,10 +13,12 @@ from crd.estimation.arrays import (
     BLOCK_ROWS,
     Matrix,
     Vector,
-    blocks,
+    crossed,
     each_of,
     gram,
     gram_of_block,
+    inner,
+    long_blocks,
     take_rows,
 )
 from crd.estimation.identification import (
@@ -148,15 +150,15 @@ def _derivatives(
         X, y = rows.X[block], rows.y[block]
         log_g, slope, bend = rows.link.curve(X @ params)
         mean = np.exp(log_g) * rows.multiplier[block]
-        residual, objective = y - mean, y @ log_g - mean.sum()
+        residual, objective = y - mean, inner(y, log_g) - mean.sum()
         if isinstance(slope, float):
-            return objective, residual @ X, gram_of_block(X, mean) if known is None else 0.0
+            return objective, np.dot(residual, X), gram_of_block(X, mean) if known is None else 0.0
         weight = mean * slope**2 if fisher else mean * slope**2 - residual * bend
-        score = (residual * slope) @ X
-        return objective, score, X.T @ (X * weight[:, None]) if known is None else 0.0
+        score = np.dot(residual * slope, X)
+        return objective, score, crossed(X, X * weight[:, None]) if known is None else 0.0
 
     objective, score, information = 0.0, np.zeros(len(params)), np.zeros((len(params),) * 2)
-    for more_objective, more_score, more in each_of(of_block, list(blocks(len(rows.y)))):
+    for more_objective, more_score, more in each_of(of_block, long_blocks(len(rows.y))):
         objective += more_objective
         score += more_score
         information += more
@@ -195,11 +197,12 @@ def _climb(rows: _Rows, params: Vector, most: int, tolerance: float = TOLERANCE)
 
 def _settled(X: Matrix, params: Vector, step: Vector) -> bool:
     """Whether z has stopped moving. Toward infinity the objective flattens, but z runs on."""
-    for block in blocks(len(X)):
+
+    def of_block(block: slice) -> bool:
         moved = np.abs(X[block] @ step)
-        if moved.max() > 1e-3 and (moved > 1e-3 * (1 + np.abs(X[block] @ params))).any():
-            return False
-    return True
+        return bool(moved.max() <= 1e-3 or (moved <= 1e-3 * (1 + np.abs(X[block] @ params))).all())
+
+    return all(each_of(of_block, long_blocks(len(X))))
 
 
 def _ceiling_too_low(problem: Problem, sign: str) -> CrdError:

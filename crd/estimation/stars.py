@@ -67,7 +67,7 @@ class Stars:
         """Nodes of about one size together, so that few slots are empty."""
         nodes = np.argsort(-self.sizes, kind="stable")
         while len(nodes):
-            fitting = 2 * arrays.BLOCK_ROWS // max(int(self.sizes[nodes[0]]), 1)
+            fitting = 4 * arrays.BLOCK_ROWS // max(int(self.sizes[nodes[0]]), 1)
             size = min(max(fitting, 1), MOST_NODES_AT_ONCE)
             yield nodes[:size]
             nodes = nodes[size:]

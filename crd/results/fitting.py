@@ -9,7 +9,7 @@ import pandas as pd
 
 from crd.arguments import named_vector
 from crd.errors import CrdError, choose, counted
-from crd.estimation.arrays import Codes, Matrix, Vector
+from crd.estimation.arrays import Codes, Matrix, Vector, each_of, long_blocks
 from crd.estimation.covariances import METHODS, covariance
 from crd.estimation.dyads import Dyads
 from crd.estimation.identification import Separation
@@ -226,8 +226,8 @@ def _usable_arrays(arrays: list[Any]) -> tuple[list[Any], tuple[str, ...]]:
             )
     with np.errstate(all="ignore"):
         # A sum is finite only if all its terms are, and costs far less than testing each.
-        flat = X.ravel(order="K")
-        total = y.sum() + flat @ flat + sum(t.sum() for t in time)
+        total = y.sum() + sum(each_of(lambda rows: X[rows].sum(), long_blocks(len(X))))
+        total += sum(t.sum() for t in time)
     if np.isfinite(total) and all(t.all() for t in time):
         return arrays, ()
     if any(np.isinf(values).any() for values in (y, X, *time)):
