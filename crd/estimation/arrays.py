@@ -20,9 +20,9 @@ U = TypeVar("U")
 BLOCK_ROWS = 4096
 MOST_THREADS = 4
 PARTS_PER_THREAD = 4
-# Beyond about this many rows, BLAS wakes its own threads for a product. They go on spinning
-# afterwards, and hold up ours.
-SHORT_ROWS = 2048
+# BLAS wakes its own threads for a product of more multiplications than about these. They go on
+# spinning afterwards, and hold up ours.
+SMALL_INNER, SMALL_PRODUCT = 8192, 230_000
 
 # Below this eigenvalue of a unit-diagonal matrix, its inverse has fewer than four right digits.
 SINGULAR = 1e-12
@@ -33,10 +33,16 @@ def blocks(n_rows: int) -> Iterator[slice]:
         yield slice(start, min(start + BLOCK_ROWS, n_rows))
 
 
-def long_blocks(n_rows: int) -> list[slice]:
-    """Blocks for `each_of`: long enough that threads seldom wait for one another."""
-    size = 4 * BLOCK_ROWS
-    return [slice(start, min(start + size, n_rows)) for start in range(0, n_rows, size)]
+def rows_at_once(X: Matrix) -> int:
+    """For `each_of`: enough that threads seldom wait for one another, and still in the cache."""
+    return BLOCK_ROWS * min(max(48 // max(X.shape[1], 1), 1), 4)
+
+
+def long_blocks(X: Matrix) -> list[slice]:
+    if len(X) <= BLOCK_ROWS:
+        return [slice(None)]
+    size = rows_at_once(X)
+    return [slice(start, start + size) for start in range(0, len(X), size)]
 
 
 def each_of(work: Callable[[T], U], parts: Sequence[T]) -> Iterator[U]:
@@ -44,10 +50,13 @@ def each_of(work: Callable[[T], U], parts: Sequence[T]) -> Iterator[U]:
 
     Write small products in `work` with `np.dot`, which lets other threads run while `@` does not.
     """
+    if len(parts) < 2 * PARTS_PER_THREAD:
+        return map(work, parts)
+    return _on_threads(work, parts)
+
+
+def _on_threads(work: Callable[[T], U], parts: Sequence[T]) -> Iterator[U]:
     threads = min(os.cpu_count() or 1, MOST_THREADS, len(parts) // PARTS_PER_THREAD)
-    if threads < 2:
-        yield from map(work, parts)
-        return
     state = np.geterr()
 
     def run(first: int) -> list[U]:
@@ -77,7 +86,7 @@ def totals(codes: Codes, values: Vector, size: int = 0) -> Vector:
 
 def inner(one: Matrix, other: Matrix) -> float:
     """Σ one·other, on this thread."""
-    if one.size <= SHORT_ROWS:
+    if one.size <= SMALL_INNER:
         return float(np.vdot(one, other))
     return float(np.einsum("i,i->", one.ravel(), other.ravel()))
 
@@ -91,7 +100,9 @@ def gram(X: Matrix, weight: Vector | Mask | None = None) -> Matrix:
     """X′ diag(weight) X for weights of 0 or more, with no copy of X."""
     if weight is None:
         return X.T @ X
-    parts = each_of(lambda rows: gram_of_block(X[rows], weight[rows]), long_blocks(len(X)))
+    if len(X) <= BLOCK_ROWS:
+        return gram_of_block(X, weight)
+    parts = each_of(lambda rows: gram_of_block(X[rows], weight[rows]), long_blocks(X))
     return sum(parts, np.zeros((X.shape[1], X.shape[1])))
 
 
@@ -103,12 +114,13 @@ def gram_of_block(X: Matrix, weight: Vector | Mask) -> Matrix:
 
 def crossed(U: Matrix, V: Matrix) -> Matrix:
     """U′V, a few rows at a time."""
-    whole = len(U) - len(U) % SHORT_ROWS
-    rest = np.dot(U[whole:].T, V[whole:])
-    if not whole:
-        return rest
-    left, right = (each[:whole].reshape(-1, SHORT_ROWS, each.shape[1]) for each in (U, V))
-    return rest + (left.swapaxes(1, 2) @ right).sum(axis=0)
+    rows = SMALL_PRODUCT // (U.shape[1] * (V.shape[1] + 1) + 1)
+    # Over a few rows, a wide product is mostly the writing of its result.
+    if len(U) <= rows or rows < U.shape[1]:
+        return np.dot(U.T, V)
+    whole = len(U) - len(U) % rows
+    left, right = (each[:whole].reshape(whole // rows, rows, -1) for each in (U, V))
+    return (left.swapaxes(1, 2) @ right).sum(axis=0) + np.dot(U[whole:].T, V[whole:])
 
 
 def unit_diagonal(square: Matrix) -> tuple[Matrix, Vector]:

@@ -18,7 +18,7 @@ from crd.estimation.arrays import (
     without_negative_eigenvalues,
 )
 from crd.estimation.eta import Eta, adjusted_eta, adjusted_with_moments, paper_eta
-from crd.estimation.jackknife import Jackknife, jackknife, node_influence
+from crd.estimation.jackknife import Jackknife, NodeSteps, jackknife, node_influence
 from crd.estimation.problem import Fit
 
 
@@ -155,7 +155,9 @@ class _Guard:
 
 def _guarded(fit: Fit) -> Covariance:
     """The adjusted covariance, with its rows and columns rescaled to the guarded variances."""
-    nodes, adjusted, own = fit.remembered(jackknife), _adjusted(fit), np.eye(len(fit.params))
+    steps = NodeSteps(fit)
+    fit.remembered(adjusted_with_moments, steps.take)
+    nodes, adjusted, own = fit.remembered(jackknife, steps), _adjusted(fit), np.eye(len(fit.params))
     guard = _Guard(_working_adjusted(fit), nodes, fit.basis)
     factor = np.sqrt(guard(own)) / adjusted.errors
     return replace(

@@ -5,8 +5,8 @@ import numpy as np
 from crd.errors import CrdError
 from crd.estimation.arrays import Codes, Mask, Matrix, Vector
 from crd.estimation.lazy import lazy
-from crd.estimation.pairs import Adjustment, Pairs
-from crd.estimation.stars import Stars
+from crd.estimation.pairs import Adjustment, Pairs, Weights
+from crd.estimation.stars import Rider, Stars
 from crd.estimation.structures import Rows, Structure, one_mode
 from crd.estimation.waves import WavePairs
 
@@ -102,10 +102,19 @@ class Dyads:
         return self._sums.pair_gram(X, weight)
 
     def adjustment(
-        self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
+        self,
+        X: Matrix,
+        left: Vector,
+        middle: Vector,
+        right: Vector,
+        bread: Matrix,
+        rider: Rider | None = None,
     ) -> Adjustment:
-        """The traces and moments of the adjusted η, in one pass over X."""
-        return self._sums.adjustment(X, left, middle, right, bread)
+        """The traces and moments of the adjusted η, in one pass over X.
+
+        Without waves, `rider` is shown each of `stars` on the way.
+        """
+        return self._sums.adjustment(X, Weights(left, middle, right), bread, rider)
 
 
 def _renumber(sender: Codes, receiver: Codes) -> tuple[Codes, Codes, Codes]:

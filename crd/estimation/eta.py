@@ -9,6 +9,7 @@ from crd.estimation.dyads import Dyads
 from crd.estimation.identification import independent_columns
 from crd.estimation.problem import Fit, Problem
 from crd.estimation.shorth import cross_validated_shorth
+from crd.estimation.stars import Rider
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +32,13 @@ def inestimable_effects(fit: Fit) -> dict[str, str]:
         if count == 0
     }
     for role, ends in dyads.structure.roles.items():
+        absorbed = role in fit.problem.absorbed
+        if not (absorbed or _spans_the_nodes(X, dyads, ends)):
+            continue
         kinds = [kind for kind in dyads.kinds if kind.rests_on(ends)]
-        if role not in fit.problem.absorbed:
+        if not absorbed:
             # One term for all of a node's waves absorbs only what lasts.
             kinds = [kind for kind in kinds if kind.lasting == dyads.structure.has_waves]
-            if not _spans_the_nodes(X, dyads, ends):
-                continue
         for kind in kinds:
             reasons.setdefault(kind.name, f"the model has a term for each {role}, which absorbs it")
     return reasons
@@ -82,7 +84,7 @@ def adjusted_eta(fit: Fit) -> Eta:
     return fit.remembered(adjusted_with_moments)[0]
 
 
-def adjusted_with_moments(fit: Fit) -> tuple[Eta, Matrix]:
+def adjusted_with_moments(fit: Fit, rider: Rider | None = None) -> tuple[Eta, Matrix]:
     """Solve Aη = r′S_m r − c, the first-order expectation of the weighted residuals r.
 
     The moments M_m come from the same pass.
@@ -93,7 +95,7 @@ def adjusted_with_moments(fit: Fit) -> tuple[Eta, Matrix]:
     shrink = mean * phi
     shrink += 1
     w = mean / shrink
-    sums = dyads.adjustment(fit.X, fit.sloped(w), w, fit.gradient_weight, bread)
+    sums = dyads.adjustment(fit.X, fit.sloped(w), w, fit.gradient_weight, bread, rider)
     bread_T, plain = bread @ sums.left_moments, dyads.pair_sums(w)
     A = (
         np.diag(plain)

@@ -35,40 +35,58 @@ class Jackknife:
         return (scaled @ self.lost.T) ** 2 > 1e-8 * (scaled**2).sum(axis=1, keepdims=True)
 
 
-def jackknife(fit: Fit) -> Jackknife:
-    """d_k = −(J − J_k)⁻¹ s_k for each node k, in all its waves at once."""
-    dyads, X = fit.problem.dyads, fit.X
-    root_weight, score_weight = fit.sloped(np.sqrt(fit.mean)), fit.score_weight
-    by_pair = dyads.wave is None
-    information, scale = unit_diagonal(fit.information)
-    units = np.outer(scale, scale)
-    bread = fit.bread * units
+class NodeSteps:
+    """d_k = −(J − J_k)⁻¹ s_k for each node k, in all its waves at once, a star at a time.
 
-    def of_star(star: Star) -> tuple[tuple[Matrix, Matrix, Codes], Matrix]:
-        x, score = star.design(X), star.values(score_weight)
-        run, once = star.once()
-        pairs = (
-            np.einsum("ekps,eks->kps", x[..., run], score[..., run] * once) if by_pair else x[0, :0]
-        )
-        scores = (x @ score[..., None]).sum(axis=0) / scale[:, None]
-        x *= star.values(root_weight)[:, :, None]
-        own = (x @ x.swapaxes(2, 3)).sum(axis=0) / units
-        return steps_without(own, scores), (pairs @ pairs.swapaxes(1, 2)).sum(axis=0)
+    The steps are kept in units that give J a unit diagonal.
+    """
 
-    def steps_without(own: Matrix, scores: Matrix) -> tuple[Matrix, Matrix, Codes]:
+    def __init__(self, fit: Fit) -> None:
+        self.fit = fit
+        self.information, self.scale = unit_diagonal(fit.information)
+        self.units = np.outer(self.scale, self.scale)
+        # By each star's first node: its nodes, their steps, the directions that are lost and
+        # whose they are, and its pairs' share of P's meat.
+        self.found: dict[int, tuple[Codes, Matrix, Matrix, Codes, Matrix | float]] = {}
+
+    def take(self, star: Star, x: Matrix) -> None:
+        fit = self.fit
+        mean = star.values(fit.mean)
+        score, root_weight = star.values(fit.problem.y) - mean, np.sqrt(mean)
+        if not isinstance(fit.slope, float):
+            slope = star.values(fit.slope)
+            score, root_weight = score * slope, root_weight * slope
+        meat: Matrix | float = 0.0
+        if fit.problem.dyads.wave is None:
+            run, once = star.once()
+            pairs = np.einsum("ekps,eks->kps", x[..., run], score[..., run] * once)
+            meat = (pairs @ pairs.swapaxes(1, 2)).sum(axis=0)
+        scores = (x @ score[..., None]).sum(axis=0) / self.scale[:, None]
+        x *= root_weight[:, :, None]
+        own = (x @ x.swapaxes(2, 3)).sum(axis=0) / self.units
+        self.found[int(star.nodes[0])] = (star.nodes, *self._without(own, scores), meat)
+
+    def _without(self, own: Matrix, scores: Matrix) -> tuple[Matrix, Matrix, Codes]:
         # A node that holds well under all of the information in every direction loses none.
-        shares = bread @ own
+        shares = (self.fit.bread * self.units) @ own
         if np.einsum("kab,kba->k", shares, shares).max() < 0.9:
-            steps = np.linalg.solve(information - own, scores)[..., 0].astype(float)
-            return steps, np.empty((0, len(scale))), np.empty(0, dtype=int)
-        values, vectors = np.linalg.eigh(information - own)
+            steps = np.linalg.solve(self.information - own, scores)[..., 0].astype(float)
+            return steps, np.empty((0, len(self.scale))), np.empty(0, dtype=int)
+        values, vectors = np.linalg.eigh(self.information - own)
         lost = values < LOST
         along = vectors.swapaxes(1, 2) @ scores / np.where(lost, np.inf, values)[..., None]
         return (vectors @ along)[..., 0], vectors.swapaxes(1, 2)[lost], lost.nonzero()[0]
 
+
+def jackknife(fit: Fit, taken: NodeSteps | None = None) -> Jackknife:
+    """`taken` may hold the steps already, from a walk over the stars for another purpose."""
+    dyads, taken = fit.problem.dyads, taken or NodeSteps(fit)
+    if not taken.found:
+        list(dyads.stars.each(fit.X, taken.take))
+    scale, units = taken.scale, taken.units
     steps, lost, loser = np.empty((dyads.n_nodes, len(scale))), [], []
-    meat = np.zeros(units.shape) if by_pair else dyads.pair_gram(X, score_weight)
-    for nodes, ((found, directions, whose), pairs) in dyads.stars.each(of_star):
+    meat = np.zeros(units.shape) if dyads.wave is None else dyads.pair_gram(fit.X, fit.score_weight)
+    for _, (nodes, found, directions, whose, pairs) in sorted(taken.found.items()):
         meat += pairs
         steps[nodes] = -found / scale
         lost.append(directions)

@@ -6,8 +6,8 @@ what that node sends and over what it receives. `Kind` holds each mix.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from crd.estimation.arrays import (
     weights_between,
 )
 from crd.estimation.lazy import lazy
-from crd.estimation.stars import Star, Stars
+from crd.estimation.stars import Rider, Star, Stars
 from crd.estimation.structures import Structure
 
 # Nodes × dyads. Below this, setting a sparse matrix up costs more than it saves.
@@ -45,6 +45,14 @@ def recipes(structure: Structure) -> Matrix:
         ],
         dtype=float,
     )
+
+
+class Weights(NamedTuple):
+    """The row weights of an `Adjustment`."""
+
+    left: Vector
+    middle: Vector
+    right: Vector
 
 
 @dataclass(frozen=True)
@@ -181,19 +189,25 @@ class Pairs:
         return (V.take(self.reverse, axis=0).T * (self.reverse >= 0)).T
 
     def adjustment(
-        self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
+        self, X: Matrix, weights: Weights, bread: Matrix, rider: Rider | None = None
     ) -> Adjustment:
-        return self.parts_of_adjustment(X, left, middle, right, bread)[0].mixed(self.recipes)
+        return self.parts_of_adjustment(X, weights, bread, rider)[0].mixed(self.recipes)
 
     def parts_of_adjustment(
-        self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
+        self, X: Matrix, weights: Weights, bread: Matrix, rider: Rider | None = None
     ) -> tuple[Adjustment, Matrix]:
         """The same for the six parts; and the node sums of U and V: 2 × 2 × n × p."""
         n, p = self.n_nodes, X.shape[1]
         traces, moments = np.zeros((6, 6)), np.zeros((2, 2, p, p))
         found, mass = np.empty((2, n, 6, p)), np.empty((2, n))
-        work = partial(_of_star, X, left, middle, right, bread)
-        for nodes, (of_rows, grams, sums, masses) in self.stars.each(work):
+
+        def work(star: Star, x: Matrix) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+            done = _of_star(star, x, weights, bread)
+            if rider:
+                rider(star, x)
+            return done
+
+        for nodes, (of_rows, grams, sums, masses) in self.stars.each(X, work):
             traces[:2, :2] += of_rows
             moments += grams
             found[:, nodes], mass[:, nodes] = sums, masses
@@ -204,7 +218,7 @@ class Pairs:
         U_rows, V_rows = (np.array([each[1], each[2, ::-1]]) for each in (U, V))
         traces[:2, 2:] = np.einsum("menp,rnp->mer", U_rows, V[0]).reshape(2, 4)
         traces[2:, :2] = np.einsum("rnp,menp->erm", U[0], V_rows).reshape(4, 2)
-        between = weights_between(self.sender, self.receiver, middle, (n, n))
+        between = weights_between(self.sender, self.receiver, weights.middle, (n, n))
         flat = V[0].transpose(1, 0, 2).reshape(n, 2 * p)
         spread = [
             [mass[0, :, None] * flat, between @ flat],
@@ -225,11 +239,11 @@ def _six_moments(own: Matrix, reverse_once: Matrix, sums: Matrix) -> Matrix:
 
 
 def _of_star(
-    X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix, star: Star
+    star: Star, x: Matrix, of_rows: Weights, bread: Matrix
 ) -> tuple[Matrix, Matrix, Matrix, Matrix]:
     """These nodes' share of the traces and moments of the own and reversed parts, their six
     weighted sums in each role, and their sums of `middle`."""
-    x, a, w, b = star.design(X), *map(star.values, (left, middle, right))
+    a, w, b = map(star.values, of_rows)
     weights = np.empty((*w.shape[:2], 6, w.shape[2]))
     for at, weight in ((0, a), (3, b)):
         weights[:, :, at] = weight

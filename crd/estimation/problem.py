@@ -92,10 +92,10 @@ class Fit:
     def _memo(self) -> dict[object, Any]:
         return {}
 
-    def remembered(self, compute: "Callable[[Fit], T]") -> T:
-        """Several interval methods share their slow steps."""
+    def remembered(self, compute: Callable[..., T], *aids: object) -> T:
+        """Several interval methods share their slow steps. No aid may change a result."""
         if compute not in self._memo:
-            self._memo[compute] = compute(self)
+            self._memo[compute] = compute(self, *aids)
         return self._memo[compute]
 
     def from_basis(self, rows: Matrix) -> Matrix:
@@ -146,7 +146,7 @@ def fit_at(
         return objective, gram_of_block(X[rows], weight), slope
 
     with np.errstate(all="ignore"):
-        objectives, grams, slopes = zip(*each_of(of_block, long_blocks(size)), strict=True)
+        objectives, grams, slopes = zip(*each_of(of_block, long_blocks(X)), strict=True)
         objective, information = float(sum(objectives)), sum(grams[1:], grams[0])
         slope = slopes[0] if isinstance(slopes[0], float) else np.concatenate(slopes)
         bread = inverse(information)

@@ -158,7 +158,7 @@ def _derivatives(
         return objective, score, crossed(X, X * weight[:, None]) if known is None else 0.0
 
     objective, score, information = 0.0, np.zeros(len(params)), np.zeros((len(params),) * 2)
-    for more_objective, more_score, more in each_of(of_block, long_blocks(len(rows.y))):
+    for more_objective, more_score, more in each_of(of_block, long_blocks(rows.X)):
         objective += more_objective
         score += more_score
         information += more
@@ -202,7 +202,7 @@ def _settled(X: Matrix, params: Vector, step: Vector) -> bool:
         moved = np.abs(X[block] @ step)
         return bool(moved.max() <= 1e-3 or (moved <= 1e-3 * (1 + np.abs(X[block] @ params))).all())
 
-    return all(each_of(of_block, long_blocks(len(X))))
+    return all(each_of(of_block, long_blocks(X)))
 
 
 def _ceiling_too_low(problem: Problem, sign: str) -> CrdError:

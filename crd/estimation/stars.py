@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from crd.estimation import arrays
-from crd.estimation.arrays import Codes, Mask, Matrix, Vector, each_of, take_rows
+from crd.estimation.arrays import Codes, Mask, Matrix, Vector, each_of, rows_at_once, take_rows
 
 T = TypeVar("T")
 
@@ -36,7 +35,10 @@ class Star:
         """2 × nodes × p × slots. An empty slot holds some row, so its weight must be 0."""
         sent, received = self.rows
         found = np.empty((2, len(sent), X.shape[1], sent.shape[1]))
-        found[0] = take_rows(X, sent).swapaxes(1, 2)
+        first = sent[0, 0]
+        in_order = first >= 0 and (sent.ravel() == np.arange(first, first + sent.size)).all()
+        own = X[first : first + sent.size] if in_order else take_rows(X, sent.ravel())
+        found[0] = own.reshape(*sent.shape, -1).swapaxes(1, 2)
         # What neighbouring nodes receive from one partner usually lies together in memory.
         found[1] = take_rows(X, received.T).transpose(1, 2, 0)
         return found
@@ -47,6 +49,10 @@ class Star:
         used = np.flatnonzero(marked.any(axis=0))
         run = slice(used[0], used[-1] + 1) if len(used) else slice(0)
         return run, marked[:, run]
+
+
+# Further work on each star and its design, which it may overwrite. Gathering a design is slow.
+Rider: TypeAlias = Callable[[Star, Matrix], None]
 
 
 class Stars:
@@ -63,11 +69,11 @@ class Stars:
         self.sizes = np.bincount(node, minlength=n_nodes)
         self.starts = np.cumsum(self.sizes) - self.sizes
 
-    def _batches(self) -> Iterator[Codes]:
+    def _batches(self, slots: int) -> Iterator[Codes]:
         """Nodes of about one size together, so that few slots are empty."""
         nodes = np.argsort(-self.sizes, kind="stable")
         while len(nodes):
-            fitting = 4 * arrays.BLOCK_ROWS // max(int(self.sizes[nodes[0]]), 1)
+            fitting = slots // max(int(self.sizes[nodes[0]]), 1)
             size = min(max(fitting, 1), MOST_NODES_AT_ONCE)
             yield nodes[:size]
             nodes = nodes[size:]
@@ -81,8 +87,12 @@ class Stars:
             rows = self.slots.take(np.where(place < sizes[:, None], starts[:, None] + place, -1), 1)
         return Star(nodes, rows.astype(np.intp), rows >= 0 if rows.min() < 0 else None)
 
-    def each(self, work: Callable[[Star], T]) -> Iterator[tuple[Codes, T]]:
-        """Some nodes at a time, with what `work` makes of them."""
-        batches = list(self._batches())
-        done = each_of(lambda nodes: work(self._star(nodes)), batches)
-        return zip(batches, done, strict=True)
+    def each(self, X: Matrix, work: Callable[[Star, Matrix], T]) -> Iterator[tuple[Codes, T]]:
+        """Some nodes at a time, with what `work` makes of them and of their `design`."""
+
+        def of_nodes(nodes: Codes) -> T:
+            star = self._star(nodes)
+            return work(star, star.design(X))
+
+        batches = list(self._batches(rows_at_once(X)))
+        return zip(batches, each_of(of_nodes, batches), strict=True)

@@ -10,8 +10,8 @@ import numpy as np
 
 from crd.estimation.arrays import Codes, Matrix, Vector, totals
 from crd.estimation.lazy import lazy
-from crd.estimation.pairs import Adjustment, Pairs
-from crd.estimation.stars import Stars
+from crd.estimation.pairs import Adjustment, Pairs, Weights
+from crd.estimation.stars import Rider, Stars
 from crd.estimation.structures import Structure
 
 
@@ -91,9 +91,11 @@ class WavePairs:
         return np.reshape(parts, (6, -1))
 
     def adjustment(
-        self, X: Matrix, left: Vector, middle: Vector, right: Vector, bread: Matrix
+        self, X: Matrix, weights: Weights, bread: Matrix, rider: Rider | None = None
     ) -> Adjustment:
-        within, (U_sums, V_sums) = self.apart.parts_of_adjustment(X, left, middle, right, bread)
+        """This walks over each wave's nodes apart, which is no use to a rider."""
+        left, middle, right = weights
+        within, (U_sums, V_sums) = self.apart.parts_of_adjustment(X, weights, bread)
         U, V = self._adder(left) @ X, self._adder(right) @ X
         mass = np.bincount(self.dyad, middle)[:, None]
 

@@ -226,7 +226,7 @@ def _usable_arrays(arrays: list[Any]) -> tuple[list[Any], tuple[str, ...]]:
             )
     with np.errstate(all="ignore"):
         # A sum is finite only if all its terms are, and costs far less than testing each.
-        total = y.sum() + sum(each_of(lambda rows: X[rows].sum(), long_blocks(len(X))))
+        total = y.sum() + sum(each_of(lambda rows: X[rows].sum(), long_blocks(X)))
         total += sum(t.sum() for t in time)
     if np.isfinite(total) and all(t.all() for t in time):
         return arrays, ()
