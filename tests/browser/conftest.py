@@ -8,7 +8,7 @@ from tests.support import example_file, unavailable
 def browser():
     if not driver.chromium_path():
         unavailable("Chromium is not on the PATH: install it, or set CRD_CHROMIUM")
-    with driver.chromium() as started:
+    with driver.chromium(driver.SHORT_VISITS) as started:
         yield started
 
 

@@ -24,7 +24,13 @@ FLAGS = [
     "--disable-sync",
     "--disable-quic",
     "--disable-gpu",
+    # No other host can be reached. Playwright's routes would do that too, but switch the cache off.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
 ]
+# A test's page is gone before the optimising compilers have paid for themselves.
+SHORT_VISITS = "--js-flags=--max-opt=1"
+FOREIGN = re.compile(r"https?://(?!127\.0\.0\.1[:/])")
 expect.set_options(timeout=30_000)
 
 
@@ -40,9 +46,9 @@ def free_port():
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=[*FLAGS, *flags])
         yield browser
         browser.close()
 
@@ -114,7 +120,7 @@ class Visitor:
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, color_scheme=theme
         )
-        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._refuse)
+        self.context.on("request", self._record)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.main = self.page.get_by_test_id("stMain")
@@ -132,9 +138,9 @@ class Visitor:
         self.page.locator("h1").wait_for(timeout=180_000)
         return self.settle()
 
-    def _refuse(self, route):
-        self.foreign.append(route.request.url)
-        route.abort()
+    def _record(self, request):
+        if FOREIGN.match(request.url):
+            self.foreign.append(request.url)
 
     def open(self, path=""):
         self.page.goto(path if urlparse(path).scheme else f"{self.address}/{path}")
