@@ -66,6 +66,9 @@ def fit(
         bool | None, option("Whether senders and receivers are different things")
     ] = None,
     receivers: Annotated[str | None, option("Two modes: a file that describes receivers")] = None,
+    unidentified: Annotated[
+        bool | None, option("Whether ids such as unknown, ? or NA name nobody")
+    ] = None,
     accept: Annotated[
         bool, option("Take the likely answer to every open question", names="--accept")
     ] = False,

@@ -10,6 +10,7 @@ READING = (
     *("nodes", "receivers", "pairs", "shape", "sheet", "node_sheet", "sender", "receiver"),
     *("outcome", "reverse", "node_id", "directed", "absent", "header", "decimal", "separator"),
     *("encoding", "groups", "layer", "wave", "period", "present", "two_mode", "accept"),
+    "unidentified",
 )
 DECLINABLE = ("groups", "layer", "wave", "present")
 _NAMES = "|".join((*READING, "link", "ceiling", "exposure", "offset", "vcov", "where"))

@@ -44,6 +44,7 @@ def read_network(
     two_mode: bool | None = None,
     receivers: Any = None,
     accept: bool = False,
+    unidentified: bool | None = None,
 ) -> Network:
     """Read a network from a file. Every option that is left out is worked out from the content.
 
@@ -85,6 +86,8 @@ def read_network(
         The receivers' attributes, in a two-mode network.
     accept : bool
         Take the recommended answer to every question that no option answers.
+    unidentified : bool
+        Whether ids such as "unknown", "?" or "NA" name nobody. Their rows are then left out.
 
     Examples
     --------
@@ -114,6 +117,7 @@ def read_network(
         present=present,
         two_mode=two_mode,
         accept=accept,
+        unidentified=unidentified,
     )
     if not isinstance(pairs, Mapping | None):
         raise CrdError('pairs must give each covariate a name: pairs={"km": "km.csv"}.')
@@ -127,7 +131,7 @@ def read_network(
 
 
 def _options(**given: Any) -> Options:
-    for name in ("header", "directed", "two_mode", "accept"):
+    for name in ("header", "directed", "two_mode", "accept", "unidentified"):
         if not isinstance(given[name], bool | None):
             raise CrdError(f"{name} must be True or False, not {given[name]!r}.")
     declined = [name for name in _DECLINABLE if given[name] is False]

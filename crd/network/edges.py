@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from crd import limits
-from crd.errors import CrdError, choose, counted
+from crd.errors import CrdError, choose, counted, listing
 from crd.estimation.arrays import Codes
 from crd.estimation.dyads import require_enough_nodes
 from crd.network import columns, layers, rules
@@ -23,11 +23,12 @@ from crd.network.record import NetworkRecord
 from crd.network.repeats import Summing, merge_repeats
 from crd.network.rows import blank_in, noted, reverse_rows, slots, with_rows
 from crd.network.silences import with_silences_noted
+from crd.network.unidentified import names_nobody, placeholders, without
 from crd.network.waves import PRESENT, wave_values, without_the_absent
 
 ABSENT = {"zero": "Zero: nothing passed", "missing": "Missing: not observed"}
 # The order in which open questions are listed.
-ASKED = ("two_mode", "groups", "layer", "wave", "present")
+ASKED = ("unidentified", "two_mode", "groups", "layer", "wave", "present")
 
 
 def from_edges(
@@ -52,6 +53,7 @@ def from_edges(
     receivers: pd.DataFrame | None = None,
     accept: bool = False,
     sides: Sequence[str] | None = None,
+    unidentified: bool | None = None,
 ) -> NetworkRecord:
     """See `Network.from_edges`. With `events`, each row counts 1 whatever its columns hold."""
     choose(ABSENT, absent, "meaning of unlisted pairs called")
@@ -59,6 +61,7 @@ def from_edges(
     answers = _answers(rows, {"groups": groups, "layer": layer, "wave": wave})
     spoken_for = {name for name in answers.values() if name}
     answers |= {"present": present, "two_mode": two_modes(two_mode, receivers)}
+    answers["unidentified"] = _yes_or_no("unidentified", unidentified)
     _require_a_wave_for(answers["wave"], period, present, accept)
     interview = Interview(answers, bool(accept))
     rows = with_outcome(rows, outcome, events, spoken_for)
@@ -67,6 +70,14 @@ def from_edges(
     layer = interview.settle("layer", lambda: rules.a_few_repeated_words(rows, kinds))
     if rows.n_partnerless and not (rows.events or layer or kinds or _is_dated_log(rows)):
         _require_both_ends(rows)
+    nameless = placeholders(rows, (nodes, receivers))
+    if interview.settle("unidentified", lambda: names_nobody(rows, nameless)) and nameless:
+        rows = without(rows, nameless)
+    elif nameless and unidentified is None:
+        interview.notices.append(
+            f"{listing(nameless)} is read as the name of a node. If it means that nobody knows "
+            "who took part, set unidentified=True."
+        )
     if not len(rows.dyads) and nodes is None:
         require_enough_nodes(0)
     _require_rows(len(rows.dyads))
@@ -111,12 +122,17 @@ def _answers(rows: Listing, given: dict[str, Any]) -> dict[str, Any]:
     return answers
 
 
+def _yes_or_no(option: str, answer: Any) -> bool | None:
+    if not isinstance(answer, bool | np.bool_ | None):
+        raise CrdError(f"{option} must be True or False.")
+    return None if answer is None else bool(answer)
+
+
 def two_modes(two_mode: Any, receivers: pd.DataFrame | None) -> bool | None:
-    if not isinstance(two_mode, bool | np.bool_ | None):
-        raise CrdError("two_mode must be True or False.")
+    answer = _yes_or_no("two_mode", two_mode)
     if receivers is None:
-        return None if two_mode is None else bool(two_mode)
-    if two_mode is not None and not two_mode:
+        return answer
+    if answer is False:
         raise CrdError(
             "A table of receivers needs two modes. Set two_mode=True, or put all nodes in one "
             "node table."

@@ -66,6 +66,7 @@ class Network:
         two_mode: bool | None = None,
         receivers: pd.DataFrame | None = None,
         accept: bool = False,
+        unidentified: bool | None = None,
     ) -> "Network":
         """Build a network from a table with a row for each dyad, or for each event.
 
@@ -95,6 +96,8 @@ class Network:
             The receivers' attributes, for two modes.
         accept : bool
             Take the recommended answer to every question. False for an option declines it.
+        unidentified : bool, optional
+            Whether ids such as "unknown", "?" or "NA" name nobody. Their rows are then left out.
 
         Examples
         --------
@@ -112,6 +115,7 @@ class Network:
             two_mode=two_mode,
             receivers=receivers,
             accept=accept,
+            unidentified=unidentified,
         )
         return cls(record)
 

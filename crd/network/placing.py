@@ -30,6 +30,9 @@ from crd.network.sides import or_bare, side_lists, side_names
 from crd.network.study import Sides, Waves
 from crd.network.waves import sightings, waves_of, with_presence, with_uneven_notice
 
+# The open questions whose answer may supply an id that the node table lacks, or remove it.
+_MAY_HELP = ("unidentified", "two_mode", "groups")
+
 
 @dataclass(frozen=True, eq=False)
 class Request:
@@ -131,7 +134,7 @@ def _on_nodes(
             for end, side in zip(rows.ends, (0, -1), strict=True)
         )
     except CrdError as error:
-        asked = interview.open.get("two_mode") or interview.open.get("groups")
+        asked = next(filter(None, map(interview.open.get, _MAY_HELP)), None)
         if (panel := interview.open.get("wave")) and any(
             parts_of(panel.recommended, table.given) for table in tables
         ):

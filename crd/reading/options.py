@@ -7,7 +7,16 @@ from typing import Any
 NO_SHEET = ""
 # As `groups`, `wave` or `layer`: each sheet, list entry or slice of the file is one.
 EACH_SHEET = "sheet"
-STUDY_OPTIONS = ("groups", "layer", "wave", "period", "present", "two_mode", "accept")
+STUDY_OPTIONS = (
+    "groups",
+    "layer",
+    "wave",
+    "period",
+    "present",
+    "two_mode",
+    "unidentified",
+    "accept",
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Options:
     period: str | None = None
     present: str | bool | None = None
     two_mode: bool | None = None
+    unidentified: bool | None = None
     accept: bool = False
     # Options whose question was declined with False, and that have no value for "none".
     declined: frozenset[str] = frozenset()

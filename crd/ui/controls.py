@@ -5,9 +5,11 @@ from collections.abc import Callable
 
 from crd.network.edges import ABSENT
 from crd.network.groups import COMPONENTS
+from crd.network.unidentified import UNIDENTIFIED
 from crd.network.waves import PRESENT
 from crd.reading.options import EACH_SHEET
 from crd.reading.shapes import SHAPES
+from crd.reading.values import DECIMALS
 
 LABELS = {
     "sheet": "Sheet with the counts",
@@ -26,6 +28,7 @@ LABELS = {
     "present": "Who was present",
     "two_mode": "Senders and receivers are",
     "receivers": "Receivers’ table",
+    "unidentified": "Ids such as NA or ?",
     "node_id": "Node id",
     "header": "Header",
     "separator": "Separator",
@@ -47,6 +50,8 @@ _VALUES = {
     **{(name, "False"): "None" for name in ("groups", "layer", "wave")},
     **{(name, EACH_SHEET): "Each table is one" for name in ("groups", "layer", "wave")},
     ("groups", COMPONENTS): "The unconnected parts",
+    **{("unidentified", str(answer)): words for answer, words in UNIDENTIFIED.items()},
+    **{("decimal", mark): words for mark, words in DECIMALS.items()},
     **{("absent", name): words for name, words in ABSENT.items()},
     **{("present", name): words for name, words in PRESENT.items()},
 }

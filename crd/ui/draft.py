@@ -27,7 +27,7 @@ from crd.words.names import capitalised, name_words
 
 _TEXT_OPTIONS = ("header", "separator", "encoding")
 _COLUMNS = ("sender", "receiver", "outcome", "reverse")
-_STUDY = ("directed", "layer", "wave", "period", "present", "two_mode")
+_STUDY = ("directed", "layer", "wave", "period", "present", "two_mode", "unidentified")
 # Changing one of these makes the guesses after it meaningless.
 _UNSETTLES = {
     "sheet": ("shape", *_COLUMNS, *_STUDY, "groups", "absent", "node_sheet", "node_id"),

@@ -9,6 +9,7 @@ import streamlit as st
 from crd.network.dates import PERIODS
 from crd.network.edges import ABSENT
 from crd.network.groups import COMPONENTS
+from crd.network.unidentified import UNIDENTIFIED
 from crd.network.waves import PRESENT
 from crd.reading import stacks, traits
 from crd.reading.matrices import SENDERS_IN
@@ -37,6 +38,7 @@ MEANINGS = {
     "period": "How long one wave is.",
     "present": "Whether a node with no tie at all in a wave was there.",
     "two_mode": "Insects and the plants that they visit are different things: two modes.",
+    "unidentified": "Whether such an id means that it is not known who took part.",
     "header": "Whether the columns have names.",
     "separator": "What stands between the fields of a text file.",
     "decimal": "How the file writes numbers.",
@@ -208,8 +210,9 @@ def text_options(draft: Draft, failed: bool) -> None:
         Control("separator", SEPARATORS),
         Control("decimal", DECIMALS),
         Control("encoding", ENCODINGS),
+        Control("unidentified", UNIDENTIFIED),
     ]
     if columns := draft.node_columns():
         controls.append(Control("node_id", {name: name for name in columns}))
-    with st.expander("More options: header, separator, decimal mark, encoding, node id", failed):
+    with st.expander("More options: header, separator, decimal mark, encoding, ids", failed):
         _in_two_columns(controls, draft.options, placeholder="Automatic")

@@ -151,7 +151,10 @@ def test_a_large_network_is_fitted_once_and_slow_work_waits_for_a_click(monkeypa
 def test_messages_name_the_apps_controls():
     with pytest.raises(crd.CrdError) as caught:
         crd.read_network(io.StringIO('from,to,n\nA,B,"1,200"\nC,D,1'))
-    assert in_app_words(str(caught.value)).endswith("the box “Decimal mark” on the Data page.")
+    assert in_app_words(str(caught.value)).endswith(
+        "the box “Decimal mark” on the Data page. The likely answer is “Point: 1,234.5”. Settle "
+        "it on the Data page."
+    )
 
 
 def test_a_tiny_network_gets_a_caution_and_categories_their_baseline():
