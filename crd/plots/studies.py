@@ -103,7 +103,6 @@ def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0
     single = len(sizes) == 1 and table["design"].nunique() == 1
     groups = [table] if single else [table[table["term"] == term] for term in terms]
     layout = style.panels([""] if single else list(map(_heading, terms)), 0.02)
-    layout["margin"]["t"] += 0 if single else 16
     levels, by = (terms, "term") if single else (sizes, "n")
     nominal = 1 - alpha
     band = 1.96 * np.sqrt(alpha * nominal / table["replicates"].iloc[0])
@@ -123,6 +122,8 @@ def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0
         on = style.panel(at)
         layout[f"xaxis{on}"] |= _levels_axis("" if single else "Nodes", levels)
         layout[f"yaxis{on}"] |= scale | style.axis("" if at else title)
+        # The headings stand inside the frame, so the margin need hold only the legend.
+        layout[f"yaxis{on}"]["domain"] = [0, 1 if single else 0.88]
         for k, method in enumerate(methods):
             part = group[group["method"] == method]
             x = part[by].map(levels.index).to_numpy(dtype=float)
@@ -133,6 +134,6 @@ def coverage(table: pd.DataFrame, measure: str = "coverage", *, alpha: float = 0
     if measure == "coverage":
         line = {"color": style.GREY, "dash": "dot"}
         traces.append(style.key(f"{percent(nominal)} and its chance band", "lines", line=line))
-    return style.figure(
-        traces, 400, shapes=shapes, legend={"y": 1.02 if single else 1.15}, **layout
-    )
+    # Tied to the panels, a legend can keep its place after Plotly has shrunk the margin for it.
+    legend = {"y": 1.02} if single else {"yref": "container", "y": 0.99, "yanchor": "top"}
+    return style.figure(traces, 400, shapes=shapes, legend=legend, **layout)
