@@ -55,6 +55,8 @@ def install(tools):
         call([sys.executable, "-m", "venv", str(VENV)])
     pip = [program("python"), "-m", "pip", "install", "--quiet"]
     call([*pip, "-r", "requirements.txt", "-e", TOOLS[tools]])
+    # pip compiles what it copies, and leaves an editable package to be compiled at its start.
+    call([program("python"), "-m", "compileall", "-q", "crd"])
     for name in list(TOOLS)[: list(TOOLS).index(tools) + 1]:
         (VENV / f"{name}.done").touch()
 

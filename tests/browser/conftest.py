@@ -25,16 +25,31 @@ def without_data():
         yield address
 
 
+@pytest.fixture(scope="session")
+def spare():
+    """A wiped browser for each lasting server. A new one spends seconds compiling the app."""
+    return {}
+
+
 @pytest.fixture
-def visit(browser):
-    """Opens new browsers. In the end, none may have asked another host or hit a script error."""
-    visitors = []
+def visit(browser, spare, request):
+    """Opens fresh browsers. In the end, none may have asked another host or hit a script error."""
+    servers = {"with_data", "without_data"}.intersection(request.fixturenames)
+    lasting, visitors = set(map(request.getfixturevalue, servers)), []
 
     def start(address, path="", **choices):
-        visitors.append(driver.Visitor(browser, address, **choices))
+        used = spare.pop(address, None)
+        visitors.append(
+            used.dress(**choices) if used else driver.Visitor(browser, address, **choices)
+        )
         return visitors[-1].open(path)
 
     yield start
+    problems = [problem for each in visitors for problem in (*each.foreign, *each.errors)]
     for visitor in visitors:
-        visitor.context.close()
-    assert [problem for each in visitors for problem in (*each.foreign, *each.errors)] == []
+        if problems or visitor.address not in lasting - set(spare) or visitor.page.is_closed():
+            visitor.context.close()
+        else:
+            visitor.forget()
+            spare[visitor.address] = visitor
+    assert problems == []

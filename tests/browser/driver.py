@@ -125,6 +125,21 @@ class Visitor:
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.main = self.page.get_by_test_id("stMain")
 
+    def forget(self):
+        """Lose all that a new browser would not have, but for the app's compiled scripts."""
+        for other in self.context.pages:
+            if other is not self.page:
+                other.close()
+        self.context.set_offline(False)
+        self.page.goto(f"{self.address}/_stcore/health")
+        self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        self.context.clear_cookies()
+
+    def dress(self, size=(1440, 900), theme="light"):
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.emulate_media(color_scheme=theme)
+        return self
+
     def new_tab(self):
         """The same person, in another tab of the same browser."""
         other = copy.copy(self)
