@@ -100,7 +100,8 @@ def crowd(browser: Any, folder: Path) -> None:
                 box.fill(models[turn + at])
                 box.blur()
             for at, (visitor, network) in enumerate(zip(visitors, networks, strict=True)):
-                for row in crd.fit(models[turn + at], network).tidy().iloc[[0, -1]].itertuples():
+                result = crd.fit(models[turn + at], network, vcov="guarded")
+                for row in result.tidy().iloc[[0, -1]].itertuples():
                     visitor.sees(f"{row.label}{number(row.estimate)}{number(row.std_error)}")
             if turn % 5 == 4:
                 memory.append(f"{psutil.Process(process.pid).memory_info().rss / 1e6:.0f}")

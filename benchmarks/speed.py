@@ -64,7 +64,7 @@ def recommended(data: Sample) -> Iterator[Row]:
         lambda: as_users_get_it(crd.fit_arrays(*data.arrays, vcov="guarded")),
         peer,
         1.2,
-        9,
+        25,
     )
     yield against(
         "The same from a formula, which also builds the design",

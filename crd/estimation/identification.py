@@ -33,7 +33,7 @@ def require_an_answer(problem: Problem) -> Matrix | None:
     """
     require_enough_data(problem)
     # Full rank on any of the non-zero dyads rules out collinearity and separation at once.
-    positive = np.flatnonzero(problem.y)
+    positive = np.flatnonzero(problem.y > 0)
     sample = take_rows(problem.X, positive[:: max(len(positive) // SAMPLE_ROWS, 1)])
     with np.errstate(over="ignore", invalid="ignore"):
         if _well_conditioned(gram(sample)):
