@@ -8,7 +8,7 @@ from crd.estimation.arrays import Codes
 from crd.formula.expressions import Expression, call, named
 from crd.formula.functions import ENDS
 from crd.network import columns
-from crd.network.record import NetworkRecord, node_rows
+from crd.network.record import NetworkRecord, node_table
 
 
 def side_names(network: NetworkRecord) -> tuple[str, str]:
@@ -26,14 +26,14 @@ def attributes(network: NetworkRecord, role: str) -> list[str]:
     sides = network.sides
     return [
         name
-        for name in node_rows(network)[0]
+        for name in node_table(network)
         if sides is None or all(name in sides.columns[end] for end in ends_of(role))
     ]
 
 
 def node_attribute(network: NetworkRecord, name: str, role: str) -> pd.Series:
     """An attribute in the rows of `node_rows`. `id` is the ids, for a term for each node."""
-    table, known = node_rows(network)[0], attributes(network, role)
+    table, known = node_table(network), attributes(network, role)
     if (found := columns.find(name, known)) is not None:
         return table[found]
     if (found := columns.find(name, table)) is not None:

@@ -29,6 +29,7 @@ from crd.network.ids import label
 from crd.network.record import (
     NetworkRecord,
     node_rows,
+    node_table,
     not_a_number,
     pair_column,
     place,
@@ -264,7 +265,7 @@ class Evaluator:
 
     def _require_quotes(self, left: Expression, right: Expression) -> None:
         """sender(sex) == f names a column f, which is seldom what was meant."""
-        known = [*self.network.pair_columns, *node_rows(self.network)[0], "id"]
+        known = [*self.network.pair_columns, *node_table(self.network), "id"]
         if right.kind != "name" or columns.find(right.text, known):
             return
         if right.text.lower() in _BOOLEANS:
@@ -299,7 +300,7 @@ class Evaluator:
 
     def inside(self, role: str, ends: tuple[int, ...]) -> Self:
         """The same evaluator over the nodes that stand at these ends of its dyads."""
-        table, *both = node_rows(self.network)
+        table, *both = node_rows(self.network, self.rows)
         nodes: Rows = slice(None)
         if (
             not isinstance(self.rows, slice)
@@ -308,7 +309,7 @@ class Evaluator:
         ):
             used = np.zeros(len(table), dtype=bool)
             for end in ends:
-                used[both[end][self.rows]] = True
+                used[both[end]] = True
             nodes = np.flatnonzero(used)
         return replace(self, rows=nodes, scope=(*self.scope, role))
 
@@ -323,16 +324,16 @@ class Evaluator:
 
     def node_term(self, expression: Expression, as_is: bool) -> Values:
         self._require_a_place_for(expression)
-        name, (table, sender, receiver) = expression.text, node_rows(self.network)
+        name, (table, sender, receiver) = expression.text, node_rows(self.network, self.rows)
         nodes = self.inside(name, ends_of(name))
         inner: Any = nodes.at_nodes(expression, as_is)
         if not isinstance(nodes.rows, slice):
             inner = v.spread_over(inner, np.isin(np.arange(len(table)), nodes.rows))
         if name in ENDS:
-            return v.taken(inner, (sender, receiver)[ENDS.index(name)][self.rows])
+            return v.taken(inner, (sender, receiver)[ENDS.index(name)])
         if isinstance(inner, pd.Categorical):
             inner = np.where(inner.codes < 0, np.nan, inner.codes)
-        own, other = inner.take(sender[self.rows]), inner.take(receiver[self.rows])
+        own, other = inner.take(sender), inner.take(receiver)
         with np.errstate(over="ignore", invalid="ignore"):
             found = NODE_TERMS[name].combine(own, other).astype(float, copy=False)
         if np.isnan(inner).any():

@@ -26,7 +26,7 @@ from crd.formula.parsing import Formula
 from crd.formula.words import Wording
 from crd.network import columns
 from crd.network.face import Network, network_record
-from crd.network.record import NetworkRecord, known_for_all, node_rows
+from crd.network.record import NetworkRecord, known_for_all, node_table
 from crd.words.labels import NO_LABELS, Labels
 from crd.words.names import capitalised
 
@@ -88,7 +88,7 @@ def _node_factors(network: NetworkRecord) -> Iterator[Expression]:
         for function, term in NODE_TERMS.items()
         if network.structure.directed or term.symmetric
     }
-    for name, column in node_rows(network)[0].items():
+    for name, column in node_table(network).items():
         if network.groups and name == network.groups.column:
             continue
         functions = ["sender", "receiver", "same"]
@@ -222,7 +222,7 @@ def exposures(
     phrases = {"total": "{} of both, added", "product": "{} of both, multiplied"}
     if network.structure.directed:
         phrases |= {end: f"{{}} of the {end}" for end in ENDS}
-    for name, column in node_rows(network)[0].items():
+    for name, column in node_table(network).items():
         if holds_numbers(column) and not (columns.numbers(column) < 0).any():
             for function, phrase in phrases.items():
                 if name in attributes(network, function):

@@ -50,16 +50,25 @@ class NetworkRecord:
 
     @property
     def pair_columns(self) -> tuple[str, ...]:
-        return tuple(self.columns)
+        # A tuple of the table itself would first make room for as many names as it has rows.
+        return tuple(self.columns.columns)
 
 
-def node_rows(network: NetworkRecord) -> tuple[pd.DataFrame, Codes, Codes]:
-    """The node attributes, and the row in them of each dyad's sender and of its receiver."""
+def node_table(network: NetworkRecord) -> pd.DataFrame:
+    """The node attributes. If any changes over the waves, there is a row for each wave and node."""
     waves = network.waves
+    return network.nodes if waves is None or waves.nodes is None else waves.nodes
+
+
+def node_rows(
+    network: NetworkRecord, rows: Codes | slice = slice(None)
+) -> tuple[pd.DataFrame, Codes, Codes]:
+    """The node table, and the row in it of each of these dyads' sender and of its receiver."""
+    waves, sender, receiver = network.waves, network.sender[rows], network.receiver[rows]
     if waves is None or waves.nodes is None:
-        return network.nodes, network.sender, network.receiver
-    first = waves.of_row.astype(np.intp) * network.n_nodes
-    return waves.nodes, first + network.sender, first + network.receiver
+        return network.nodes, sender, receiver
+    first = waves.of_row[rows].astype(np.intp) * network.n_nodes
+    return waves.nodes, first + sender, first + receiver
 
 
 def end_ids(network: NetworkRecord) -> tuple[pd.Index, pd.Index]:

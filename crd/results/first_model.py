@@ -20,7 +20,7 @@ from crd.formula.parsing import Formula
 from crd.formula.picking import holds_numbers
 from crd.network import columns
 from crd.network.face import Network, network_record
-from crd.network.record import NetworkRecord, known_for_all, node_rows
+from crd.network.record import NetworkRecord, known_for_all, node_rows, node_table
 from crd.reading.names import ROW_NUMBERS, TIMES
 from crd.results.fitting import design_problem
 
@@ -121,7 +121,7 @@ def _sample_shows_it(formula: Formula, network: NetworkRecord) -> bool:
 
 def _whole(network: NetworkRecord, factor: Expression) -> pd.Series:
     (name,) = factor.names
-    return (node_rows(network)[0] if factor.is_node_term else network.columns)[name]
+    return (node_table(network) if factor.is_node_term else network.columns)[name]
 
 
 def first_model(data: Network) -> dict[str, str]:

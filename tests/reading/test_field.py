@@ -12,7 +12,7 @@ from crd.reading.reader import open_file
 from crd.ui.draft import Draft
 from tests.support import FIELD, STUDIES, STUDY_REFERENCE, close
 
-EXPECTED = json.loads((FIELD / "expected.json").read_text())
+EXPECTED = json.loads((FIELD / "expected.json").read_text("utf-8"))
 CASES = [name for name, case in STUDY_REFERENCE.items() if "read" in case]
 
 
