@@ -23,7 +23,7 @@ from crd.network.record import NetworkRecord
 from crd.network.repeats import Summing, merge_repeats
 from crd.network.rows import blank_in, noted, reverse_rows, slots, with_rows
 from crd.network.silences import with_silences_noted
-from crd.network.unidentified import names_nobody, placeholders, without
+from crd.network.unidentified import KEPT, names_nobody, placeholders, without
 from crd.network.waves import PRESENT, wave_values, without_the_absent
 
 ABSENT = {"zero": "Zero: nothing passed", "missing": "Missing: not observed"}
@@ -75,8 +75,8 @@ def from_edges(
         rows = without(rows, nameless)
     elif nameless and unidentified is None:
         interview.notices.append(
-            f"{listing(nameless)} is read as the name of a node. If it means that nobody knows "
-            "who took part, set unidentified=True."
+            f"{listing(nameless)} {KEPT}. If it means that nobody knows who took part, "
+            "set unidentified=True."
         )
     if not len(rows.dyads) and nodes is None:
         require_enough_nodes(0)

@@ -13,6 +13,7 @@ from crd.network.listing import End, Listing
 from crd.network.questions import Question, question
 
 UNIDENTIFIED = {True: "Not known: leave those rows out", False: "The name of a node"}
+KEPT = "is read as the name of a node"
 # Na and Nan are given names, so those two are known by their letter case.
 _PLACEHOLDER = re.compile(
     r"<?NA>?|NaN|nan|[-–—.?]+|(?i:#?n/a|n\.a\.|null|none|missing|no[ -]?(?:body|one)|unk|unid"

@@ -7,16 +7,32 @@ from crd import limits
 from crd.errors import listing
 from crd.network import columns
 from crd.network.record import NetworkRecord
+from crd.network.unidentified import KEPT
 from crd.reading import names
 from crd.reading.options import Options
 from crd.reading.outcomes import CONSTANT, outcome_readings
 from crd.reading.table import Table
+from crd.reading.values import is_missing, is_number
 from crd.reading.weighing import LIKELY
 
 
 def doubts(main: Table, given: Options, settled: Options, network: NetworkRecord) -> Iterator[str]:
     yield from (f"{main.source}: {notice}" for notice in _guesses(main, given, settled, network))
     yield from _look_alikes(network)
+    if given.unidentified is not False and not any(KEPT in each for each in network.notices):
+        yield from _listed_placeholders(network)
+
+
+def _listed_placeholders(network: NetworkRecord) -> Iterator[str]:
+    """A matrix, a graph or a node table lists its nodes, so nothing is asked about them."""
+    words = [
+        each for each in network.nodes.index.tolist() if not (each.isdigit() or is_number(each))
+    ]
+    among_numbers = 5 * len(words) <= 2 * network.n_nodes
+    if odd := [
+        each for each in words if is_missing(each) and (among_numbers or not each.isalpha())
+    ]:
+        yield f"{listing(odd)} {KEPT}. If it means unknown, remove those rows."
 
 
 def _guesses(

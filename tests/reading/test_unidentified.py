@@ -94,3 +94,10 @@ def test_the_data_page_takes_the_recommendation_until_the_user_answers():
         8,
     )
     assert draft.with_answer("unidentified", False).network.n_nodes == 9
+
+
+def test_a_placeholder_gets_one_notice_in_a_matrix_as_in_a_list():
+    matrix = ",A,B,C,D,?\nA,,3,1,0,2\nB,2,,0,1,1\nC,0,5,,4,0\nD,1,0,2,,3\n?,1,1,0,2,"
+    for text in (matrix, log("?")[0]):
+        assert sum('"?" is read as the name of a node' in each for each in read(text).notices) == 1
+        assert not any('"?"' in each for each in read(text, unidentified=False).notices)
